@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from winsorlib._precision import precise
 from winsorlib.claims._cases import Case, Cases
-from winsorlib.theory._precision import precise
 
 
 class Evidence(enum.StrEnum):

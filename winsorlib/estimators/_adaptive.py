@@ -8,13 +8,13 @@ import numpy as np
 from mpmath import mp
 
 from winsorlib._parameters import choice, real
+from winsorlib._precision import precise
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
 from winsorlib.estimators._describe import describe
 from winsorlib.estimators._rows import Rows
 from winsorlib.estimators._samples import Samples
 from winsorlib.theory import LepskiGrid, Tuning
 from winsorlib.theory._lepski import RadiusMethod
-from winsorlib.theory._precision import precise
 
 
 @dataclass(frozen=True, eq=False)

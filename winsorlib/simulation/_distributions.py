@@ -10,8 +10,8 @@ from mpmath import mp
 from scipy import special
 
 from winsorlib._parameters import real
+from winsorlib._precision import precise
 from winsorlib._typing import Floats, Real, Seed
-from winsorlib.theory._precision import precise
 
 
 class Distribution(Protocol):

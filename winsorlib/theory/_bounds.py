@@ -6,8 +6,8 @@ from typing import Literal
 from mpmath import mp
 
 from winsorlib._parameters import choice, real
+from winsorlib._precision import precise
 from winsorlib._typing import Real
-from winsorlib.theory._precision import precise
 from winsorlib.theory._sharp import sharp_bound
 from winsorlib.theory._theorem import dagger_constants, error_terms, rate_bound, theorem_constants
 from winsorlib.theory._tuning import Tuning, feasible_tuning

@@ -2,8 +2,8 @@
 
 from mpmath import mp
 
+from winsorlib._precision import precise
 from winsorlib._typing import Real
-from winsorlib.theory._precision import precise
 
 
 def _entropy(nu: Real) -> Real:

@@ -8,9 +8,9 @@ from typing import Literal, get_args
 from mpmath import mp
 
 from winsorlib._parameters import choice, real
+from winsorlib._precision import precise
 from winsorlib._typing import Real
 from winsorlib.theory._bounds import standardized_bound
-from winsorlib.theory._precision import precise
 from winsorlib.theory._theorem import Constants, rate_bound, theorem_constants
 from winsorlib.theory._tuning import Tuning
 

@@ -7,8 +7,8 @@ The cut points are the quantiles at s₁ and s₂. The functions take the two ta
 from mpmath import mp
 
 from winsorlib._parameters import count, real
+from winsorlib._precision import precise
 from winsorlib._typing import Real
-from winsorlib.theory._precision import precise
 
 
 @precise

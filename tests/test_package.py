@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["theory", "estimators", "simulation", "claims", "plots"]
+LAYERS = ["inequalities", "theory", "estimators", "simulation", "claims", "plots"]
 
 
 def test_importing_is_light():

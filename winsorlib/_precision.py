@@ -1,8 +1,9 @@
 """Evaluation in mpmath, whose numbers neither overflow nor underflow."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import ParamSpec, TypeVar
 
 from mpmath import mp
@@ -14,6 +15,13 @@ _T = TypeVar("_T")
 
 # mpmath keeps its precision in a global, which two threads must not change at once.
 _LOCK = threading.RLock()
+
+
+@contextlib.contextmanager
+def working_digits(digits: int) -> Iterator[None]:
+    """Set mpmath's precision for a while, and keep the library's other threads from changing it."""
+    with _LOCK, mp.workdps(digits):
+        yield
 
 
 def precise(function: Callable[_P, _T]) -> Callable[_P, _T]:

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+LIBRARY = ("inequalities", "theory", "estimators", "simulation", "claims")
 
 
 def run(*command, cwd):
@@ -77,7 +78,7 @@ def test_the_oldest_dependencies(wheel, tmp_path):
     oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
     scripts = environment(tmp_path, f"{wheel}[test]", *oldest)
     shutil.copytree(ROOT / "tests", tmp_path / "tests")
-    folders = [f"tests/{name}" for name in ("theory", "estimators", "simulation", "claims")]
+    folders = [f"tests/{name}" for name in LIBRARY]
     # Old releases warn about one another, so only numerical warnings are errors here.
     options = ["-q", "--import-mode=importlib", "-W", "error::RuntimeWarning"]
     assert " passed" in run(

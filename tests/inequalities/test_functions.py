@@ -1,0 +1,134 @@
+"""Enclosures against the standard library's decimal module, which rounds correctly."""
+
+import decimal
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from mpmath import iv, mp
+from scipy import special
+
+from winsorlib.inequalities import _enclosures, exp, lambertw, log, sqrt
+from winsorlib.inequalities._interval import Interval
+from winsorlib.inequalities._numbers import to_fraction
+
+BITS = st.sampled_from([30, 53, 113, 203, 601])
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _precisions():
+    with decimal.localcontext(prec=900):
+        yield
+    iv.prec = 53
+
+
+def ends(interval):
+    return [to_fraction(end) for end in _enclosures.ends(interval)]
+
+
+def as_decimal(x):
+    return Decimal(x.numerator) / x.denominator
+
+
+@given(st.floats(-700, 700).filter(lambda x: not 0 < abs(x) < 1e-200), BITS)
+@example(3893924827815215 / 1125899906842624, 53)  # mpmath's own exp misses these
+@example(1381846513289487 / 70368744177664, 113)
+@example(-172.0, 601)
+def test_exp_is_enclosed_narrowly(x, bits):
+    iv.prec = max(bits, 53)
+    low, high = ends(exp(iv.mpf(x)))
+    assert low <= Fraction(Decimal(x).exp()) <= high <= low * (1 + Fraction(16, 2**iv.prec))
+
+
+@given(st.integers(1, 2**20), st.integers(0, 180), st.sampled_from([1, -1]), BITS)
+@example(2**20, 119, 1, 203)  # and its log this
+def test_log_is_enclosed_near_one(top, zeros, sign, bits):
+    iv.prec = bits
+    x = 1 + sign * iv.mpf(top) / 2 ** (21 + zeros)
+    (first, last), (low, high) = ends(x), ends(log(x))
+    assert low <= Fraction(as_decimal(first).ln()) <= Fraction(as_decimal(last).ln()) <= high
+
+
+@given(st.floats(-60, 60), st.floats(0, 3), BITS)
+@example(-1 + 2**-40, 0, 113)
+@example(-1 - 2**-40, 0, 113)
+def test_both_branches_of_lambert_w_are_enclosed(w, width, bits):
+    if abs(w + 1) < 2.0 ** (8 - bits / 2) or 0 < abs(w) < 1e-100:
+        return
+    iv.prec, branch = bits, -1 if w < -1 else 0
+    roots = [w, w + (-width if branch else width)]
+    values = sorted(Decimal(root) * Decimal(root).exp() for root in roots)
+    low, high = ends(lambertw(iv.mpf([str(value) for value in values]), branch))
+    assert low <= min(roots) <= max(roots) <= high
+    assert high - low <= abs(roots[1] - roots[0]) + 2.0 ** (10 - bits / 2) + 1e-14
+
+
+def test_a_wrong_estimate_of_w_is_not_trusted(monkeypatch):
+    estimate = _enclosures.lambert_estimate
+    for wrong in (lambda y, k: estimate(y, k) + 0.01, lambda y, k: estimate(y, -1 - k)):
+        monkeypatch.setattr(_enclosures, "lambert_estimate", wrong)
+        for branch in (0, -1):
+            with pytest.raises(ValueError, match="not certainly"):
+                lambertw(iv.mpf(-0.2), branch)
+
+
+@pytest.mark.parametrize("digits", [15, 80, 1000])
+@pytest.mark.parametrize("level", [1e-12, 0.3, 50, 1e6])
+def test_lambert_w_of_a_number_has_every_digit(digits, level):
+    with mp.workdps(digits):
+        y = -mp.exp(-1 - mp.mpf(level))
+        found = [lambertw(y), lambertw(y, -1), lambertw(-1 / y)]
+    with mp.workdps(digits + 30):
+        for w, (x, k) in zip(found, [(y, 0), (y, -1), (-1 / y, 0)], strict=True):
+            assert abs(w / mp.lambertw(x, k).real - 1) < mp.mpf(10) ** -digits * 10
+
+
+def test_plain_numbers():
+    assert float(lambertw(-0.1, -1)) == pytest.approx(special.lambertw(-0.1, -1, 1e-15).real)
+    assert (lambertw(0), lambertw(-exp(-1)), lambertw(-exp(-1), -1)) == pytest.approx((0, -1, -1))
+    assert (sqrt(Fraction(9, 4)), log(1), float(exp(1))) == (1.5, 0, math.e)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: log(0), "positive"),
+        (lambda: sqrt(-1), "at least 0"),
+        (lambda: lambertw(-1), "-1/e <= x"),
+        (lambda: lambertw(0, -1), "x < 0"),
+        (lambda: lambertw(1, 1), "k must be"),
+        (lambda: log(iv.mpf([-1, 1])), "domain"),
+        (lambda: lambertw(iv.mpf([-0.1, 0.1]), -1), "domain"),
+        (lambda: lambertw(iv.mpf([-2, -1])), "-1/e <= x"),
+        (lambda: exp(iv.mpf([0, "inf"])), "bounded"),
+        (lambda: exp(1j), "real number"),
+    ],
+)
+def test_arguments_outside_the_domain(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: 3 - x * x / (7 + x) - 2 / (x + 6),
+        lambda x: x**3 - x**2 + (x + 6) ** -2,
+        lambda x: (x + 6) ** (x / 3) + 2**x + (x + 6) ** 0.5,
+        lambda x: abs(x) - abs(1 - x),
+        lambda x: log(x + 6) * exp(-x),
+        lambda x: lambertw(x + 5),
+        lambda x: lambertw(-1 / (x + 9), -1),
+    ],
+)
+@given(st.floats(-4, 4), st.sampled_from([1e-6, 0.1, 1]))
+def test_intervals_hold_every_value_and_every_difference_quotient(function, start, width):
+    with _enclosures.interval_bits(80, constant_digits=400):
+        a, b = mp.mpf(start), mp.mpf(start) + width
+        found = function(Interval(_enclosures.between(a, b), {0: _enclosures.iv.mpf(1)}))
+        (low, high), (least, most) = found.ends, _enclosures.ends(found.slopes[0])
+        assert all(low <= function(x) <= high for x in (a, (a + b) / 2, b))
+        assert least - 1e-300 <= (function(b) - function(a)) / width <= most + 1e-300

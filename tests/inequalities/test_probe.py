@@ -1,0 +1,186 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from mpmath import iv, mp
+
+from winsorlib.inequalities import certify, exp, lambertw, log, probe, sqrt
+
+TINY = mp.mpf(10) ** -100
+
+
+@pytest.mark.parametrize(
+    ("chain", "domains"),
+    [
+        (lambda x: (x * (1 + TINY), x), {"x": (1, 2)}),
+        (lambda x: (exp(log(x)) * (1 + TINY**9), x), {"x": (2, 3)}),
+        # The next three fail only within about 1e-50 of a point or a line inside the box.
+        (lambda x: (log(x) / x * (1 + TINY), exp(-1)), {"x": (1, 100)}),
+        (lambda x, y: (sqrt(x * y) * (1 + TINY), (x + y) / 2), {"x": (1.1, 7), "y": (3.3, 90)}),
+        (lambda x, y: (TINY, (x - mp.pi) ** 2 + (x * y - mp.e) ** 2), {"x": (0, 7), "y": (-3, 9)}),
+        (lambda x: (1e-9, abs(x - 0.31415926)), {"x": (0, 1)}),
+        # Equality at 0 must not distract from the dip.
+        (lambda x: (0, x**2 * ((x - 7.123) ** 2 - 1e-12)), {"x": (0, 100)}),
+        (lambda x: (1e-3, abs(log(x) + 400)), {"x": (1e-300, 1e300)}),
+        (lambda x: (0, (1 - x - 1e-20) * (1 - x - 1e-18)), {"x": (0, 1)}),
+        (lambda n: (1, abs(n - 123_456_789)), {"n": range(10**12)}),
+        # At low precision the first term is lost, and the rest looks settled.
+        (lambda x: ((1 + x * TINY**3 - 1) / TINY**3 + x, 1.5 * x), {"x": (1, 2)}),
+    ],
+)
+def test_hidden_violations_are_found(chain, domains):
+    result = probe(chain, **domains)
+    assert result.holds is False
+    assert not result
+    with mp.workdps(1500):
+        left, right = chain(**{name: mp.convert(x) for name, x in result.counterexample.items()})
+        assert left > right
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "domain"),
+    [
+        (lambda x: exp(log(x)), lambda x: x, (1e-30, 1e30)),
+        (lambda x: sqrt(x) ** 2 - x, lambda x: 0, (0, 10)),
+        (lambda x: (1 + x) - 1, lambda x: x, (0, 1e-200)),
+        (lambda x: lambertw(x * exp(x), -1), lambda x: x, (-1e4, -1)),
+        (lambda x: mp.sin(x) ** 2 + mp.cos(x) ** 2, lambda x: 1, (-4, 4)),
+        (lambda x: 1 / x + 2 / x, lambda x: 3 / x, range(1, 200)),
+        (lambda x: 0.1 * x + 0.2 * x, lambda x: 0.3 * x, range(1, 50)),
+        (lambda x: (x ** (1 / 3)) ** 3, lambda x: x, [2, 3.5, 1e9]),
+        (lambda x: x / 3 + x / 6, lambda x: x / 2, (Fraction(1, 3), Fraction(2, 3))),
+    ],
+)
+def test_rounding_is_not_blamed_for_an_identity(left, right, domain):
+    result = probe(lambda x: (left(x), right(x), left(x)), x=domain)
+    assert result.holds is True
+    assert result.counterexample is None
+
+
+def test_what_cannot_be_confirmed_is_undecided():
+    lost = probe(lambda r: (exp(-r) / 2, log(1 + exp(-r))), r=[1, 1e6])
+    assert lost.holds is None
+    assert "1,000 digits" in lost.summary
+    for chain in [
+        lambda x: (x, math.sqrt(x) ** 2, x),
+        lambda x: (1, (math.exp(x) - 1) / x),
+        lambda x: (0, x - math.log(1 + x)),
+    ]:
+        result = probe(chain, x=(1e-20, 100))
+        assert result.holds is None
+        assert not result
+        assert "floats" in result.summary
+    assert probe(lambda x: (math.sin(x), x / 2), x=(0, 1)).counterexample == {"x": 1}
+
+
+def test_hypotheses():
+    def chain(x, y):
+        return x**2, y**2
+
+    box = {"x": (-5, 5), "y": (-5, 5)}
+    assert probe(chain, where=lambda x, y: 0 <= x <= y, **box).holds
+    found = probe(chain, where=lambda x, y: x <= y, **box).counterexample
+    assert found["x"] <= found["y"] < -found["x"]
+    assert probe(lambda x, y: (0, x), where=lambda x: x >= 0, **box).holds
+
+
+@pytest.mark.parametrize("domain", [(-0.5, 1), (-3e-9, 2e5), (-7, -6.999), (0, 1e-40), (5, 5)])
+def test_the_search_stays_inside_the_domain(domain):
+    seen = []
+    probe(lambda x, y: seen.append(x) or (-1, (x + y) ** 2), x=domain, y=(-1, 1))
+    assert (min(seen), max(seen)) == domain
+
+
+def test_counterexamples_are_round():
+    assert probe(lambda x: (x, 36.6), x=(0.123, 47.11)).counterexample == {"x": 40}
+    assert probe(lambda n: (n, 3210), n=range(10**9, 0, -1)).counterexample == {"n": 10**9}
+    assert probe(lambda x: (log(1 + x), 0.9999 * x), x=(0, 9)).counterexample == {"x": 0.0001}
+
+
+def test_each_link_reports_its_tightest_point():
+    first, second, third = probe(lambda x: (x, 2 * x + 1, 10, 10), x=(1, 4)).links
+    assert (first.point, first.left, first.right, first.equality) == ({"x": 4}, 4, 9, False)
+    assert float(first.ratio) == 4 / 9
+    assert (second.point, float(second.ratio)) == ({"x": 4}, 0.9)
+    assert (third.ratio, third.equality) == (1, True)
+    (link,) = probe(lambda x: (1, 1 + TINY + (x - 3) ** 2), x=(0, 7)).links
+    assert float(link.point["x"]) == 3
+    assert 0 < 1 - link.ratio < 2 * TINY
+
+
+def test_lists_are_tried_in_full_and_fractions_stay_exact():
+    seen = set()
+
+    def chain(p, word, n):
+        seen.add((p, word, n))
+        return p**n * len(word), 3
+
+    result = probe(chain, p=[Fraction(1, 3), Fraction(1)], word=["a", "abc"], n=range(5, 0, -2))
+    assert len(seen) == result.points == 12
+    assert "all 12 cases, in exact arithmetic" in result.summary
+    assert probe(lambda n: (n % 4 == 0, n % 2 == 0), n=range(50)).holds
+    assert probe(lambda n: (n % 2 == 0, n % 4 == 0), n=range(50)).counterexample == {"n": 2}
+
+
+@pytest.mark.parametrize("tool", [probe, certify])
+def test_the_result_is_the_same_at_any_precision_which_is_left_alone(tool):
+    def run():
+        return repr(tool(lambda x, y: (x * y, x**2 + y**2 + 1), x=(0.1, 3), y=(-2, 7)))
+
+    expected = run()
+    with mp.workdps(3):
+        assert run() == expected
+        assert (mp.dps, iv.dps) == (3, 15)
+
+
+def test_a_result_reads_well_in_a_terminal_and_on_a_page():
+    result = probe(lambda x: (x / 2, x, 3), x=(1, 4))
+    assert repr(result).splitlines() == [
+        "Counterexample at x = 4: link 2 has 4 > 3.",
+        "  link 1: 0.5 < 1 at x = 1",
+        "  link 2: 4 > 3 at x = 4",
+    ]
+    page = probe(lambda tag: (1, 0), tag=["<b>"])._repr_html_()
+    assert page.startswith('<details class="verdict fails">')
+    assert "tag = &lt;b&gt;" in page
+
+
+@pytest.mark.parametrize("tool", [probe, certify])
+@pytest.mark.parametrize(
+    ("chain", "arguments", "message"),
+    [
+        (lambda x: (x, x), {"x": (2, 1)}, "low <= high"),
+        (lambda x: (x, x), {"x": (0, math.inf)}, "must be finite"),
+        (lambda x: (x, x), {"x": (math.nan, 1)}, "must be finite"),
+        (lambda x: (x, x), {"x": ("0", 1)}, "must be real"),
+        (lambda x: (x, x), {"x": (0, 1, 2)}, "a pair"),
+        (lambda x: (x, x), {"x": np.arange(2)}, "a pair"),
+        (lambda x: (x, x), {"x": 3}, "a pair"),
+        (lambda x: (x, x), {"x": []}, "empty"),
+        (lambda x: (x, x), {"x": range(0)}, "empty"),
+        (lambda x: (0, 1), {"x": [1, math.nan]}, "NaN"),
+        (lambda x: (x, x), {}, "1 to 6 variables"),
+        (lambda **_: (0, 1), dict.fromkeys("abcdefg", (0, 1)), "1 to 6 variables"),
+        (lambda x: (x, x), {"y": (0, 1)}, "does not match.*'x'"),
+        (3, {"x": (0, 1)}, "must be a function"),
+        (lambda x: (x, x), {"x": (0, 1), "where": lambda x: x > 1}, "meets the hypotheses"),
+        (lambda x: (x, x), {"x": [1], "where": lambda y: y > 1}, "where does not match"),
+        (lambda x: (x, x), {"x": [1], "where": lambda x: (x > 1, x < 0)}, "True or False"),
+        (lambda x: (x, x), {"x": [0], "where": lambda x: 1 / x > 0}, "where raised ZeroDiv"),
+        (lambda x: (0, 1 / x), {"x": (0, 1)}, "raised ZeroDivisionError.* at x = 0"),
+        (lambda x: (log(x), x), {"x": (-1, 1)}, "log needs a positive number"),
+        (lambda x: (-1, x**0.5), {"x": (-1, 1)}, "side 2 .* complex number at x = -1"),
+        (lambda x: (x * mp.log(x), 1), {"x": (0, 1)}, "side 1 .* NaN at x = 0"),
+        (lambda x: (math.nan, 1), {"x": (0, 1)}, "NaN"),
+        (lambda x: (math.inf, math.inf), {"x": (0, 1)}, "infinite"),
+        (lambda x: x <= 1, {"x": (0, 1)}, "return left, right"),
+        (lambda x: {x, 2}, {"x": (0, 1)}, "in order"),
+        (lambda x: (x,), {"x": (0, 1)}, "at least two"),
+        (lambda x: (x, None), {"x": (0, 1)}, "real number, got None"),
+        (lambda n: [0] * n, {"n": [2, 3]}, "2 sides at one point and 3"),
+    ],
+)
+def test_bad_input_is_never_a_pass(tool, chain, arguments, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        tool(chain, **arguments)

@@ -1,0 +1,109 @@
+"""From the record of a search to a result, in numbers and in words."""
+
+from mpmath import mp
+
+from winsorlib._precision import working_digits
+from winsorlib._report import number, ratio
+from winsorlib.inequalities._chain import MAX_DIGITS
+from winsorlib.inequalities._compare import Finding, Gap
+from winsorlib.inequalities._domains import Point
+from winsorlib.inequalities._hunt import Hunt
+from winsorlib.inequalities._numbers import to_mpf
+from winsorlib.inequalities._result import Link, Result
+
+
+def conclude(hunt: Hunt, violation: tuple[Point, int] | None) -> Result:
+    """Return what a search found, given the point and the link of its counterexample."""
+    chain, links, rows = hunt.chain, [], []
+    if violation:
+        violation = hunt.simplest(*violation), violation[1]
+    for i in range(len(next(iter(hunt.gaps.values())))):
+        point = violation[0] if violation and violation[1] == i else hunt.tightest(i)
+        gap, equality = hunt.gaps[point][i], not any(gaps[i].size for gaps in hunt.gaps.values())
+        with working_digits(MAX_DIGITS + 50):
+            quotient = to_mpf(gap.left) / to_mpf(gap.right) if gap.right else None
+        links.append(
+            Link(chain.values(point), gap.left, gap.right, quotient if gap.size else 1, equality)
+        )
+        at = "every point" if equality else chain.describe(point)
+        rows.append((str(i + 1), at, "equal" if equality else _sides(gap), _ratio(gap)))
+
+    holds: bool | None
+    doubts = [
+        (point, link, finding)
+        for (point, link), finding in hunt.findings.items()
+        if finding in (Finding.DOUBLE_PRECISION, Finding.BEYOND_THE_CAP)
+    ]
+    if violation:
+        point, link = violation
+        holds = False
+        long = any(isinstance(value, mp.mpf) for value in chain.values(point).values())
+        summary = (
+            f"Counterexample {'near' if long else 'at'} {chain.describe(point, 15)}: "
+            f"link {link + 1} has {_sides(hunt.gaps[point][link])}."
+        )
+    elif doubts:
+        point, link, finding = doubts[0]
+        holds = None
+        summary = f"Undecided. Link {link + 1} seems to fail at {chain.describe(point)}, "
+        summary += f"but {finding.value}."
+    else:
+        holds, summary = True, f"{_coverage(hunt)} {_closeness(hunt, links)}".strip()
+        if Finding.FLOAT_CONSTANT in hunt.findings.values():
+            summary += f" {Finding.FLOAT_CONSTANT.value.capitalize()}."
+    counterexample = chain.values(violation[0]) if violation else None
+    return Result(holds, counterexample, tuple(links), len(hunt.gaps), summary, _rows=tuple(rows))
+
+
+def _coverage(hunt: Hunt) -> str:
+    count = len(hunt.gaps)
+    if not hunt.exhaustive:
+        return f"No counterexample in {count:,} point{'s' * (count > 1)}."
+    cases = f"all {count:,} cases" if count > 1 else "the only case"
+    return f"Holds in {cases}{', in exact arithmetic' if _exact(hunt) else ''}."
+
+
+def _closeness(hunt: Hunt, links: list[Link]) -> str:
+    if all(link.equality for link in links):
+        return "The sides are equal."
+    if all(isinstance(side, bool) for link in links for side in (link.left, link.right)):
+        return ""
+    parts = []
+    for i, link in enumerate(links):
+        gap = hunt.gaps[hunt.tightest(i)][i]
+        if link.equality:
+            parts.append("equal throughout")
+        elif not gap.size:
+            parts.append("equal somewhere")
+        else:
+            parts.append(f"ratio {_ratio(gap)}" if _ratio(gap) else f"gap {number(gap.size, 2)}")
+    if len(parts) == 1:
+        return f"Tightest: {parts[0]}."
+    return f"Tightest, link by link: {'; '.join(parts)}."
+
+
+def _exact(hunt: Hunt) -> bool:
+    return all(gap.exact for gaps in hunt.gaps.values() for gap in gaps)
+
+
+def _ratio(gap: Gap) -> str:
+    """Write left/right, where that is a measure of tightness."""
+    if not gap.size:
+        return "1"
+    left, right = to_mpf(gap.left), to_mpf(gap.right)
+    if not (0 < left < mp.inf and 0 < right < mp.inf):
+        return ""
+    return number(left / right, 2) if 2 * left < right else ratio(gap.size / right)
+
+
+def _sides(gap: Gap) -> str:
+    """Write both sides, with as many digits as it takes to show which is larger."""
+    sign = "=" if not gap.size else "<" if gap.size > 0 else ">"
+    if isinstance(gap.left, bool) and isinstance(gap.right, bool):
+        return f"{gap.left} {sign} {gap.right}"
+    left, right = to_mpf(gap.left), to_mpf(gap.right)
+    for digits in range(3, 8):
+        if not gap.size or number(left, digits) != number(right, digits):
+            return f"{number(left, digits)} {sign} {number(right, digits)}"
+    near = number(left), f"{number(left)} + {number(abs(gap.size), 2)}"
+    return f" {sign} ".join(near if gap.size > 0 else reversed(near))

@@ -1,15 +1,18 @@
 import functools
+import re
 from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
+from mpmath import mp
 
 import winsorlib
 from winsorlib import claims
 from winsorlib.claims import LEDGER, Check, Evidence, find, verify
-from winsorlib.claims._cases import at_most
-from winsorlib.claims._laws import multinomial_counts
-from winsorlib.claims._sharp import worst_estimates
+from winsorlib.claims._evidence import DOUBLE, EXACT, FINE
+from winsorlib.claims._laws import chances, counts, worst_estimates
 from winsorlib.simulation import WorstCase
 from winsorlib.theory import Discrete
 
@@ -39,7 +42,7 @@ def test_the_ledger_holds_each_numbered_result_of_the_paper_once():
 
 
 def one_comparison(left=1):
-    yield at_most(left, 2, f"left={left}")
+    yield DOUBLE.at_most(left, 2, f"left={left}")
 
 
 @pytest.mark.parametrize(
@@ -49,13 +52,43 @@ def one_comparison(left=1):
         (lambda left=np.nan: one_comparison(left), {"left": 4}, "FAILS at left=nan"),
         (one_comparison, {"left": 0}, "ACCEPTS"),
         (lambda left=0: one_comparison(left) if left else iter([]), {"left": 4}, " 0 cases"),
+        (lambda left=1: one_comparison(1 / (left - 1)), {"left": 1.1}, "an error: division"),
+        (lambda left=1: [EXACT.at_most(left, 2, "")], {"left": 4}, "exact is listed as double"),
     ],
 )
 def test_a_bad_check_does_not_pass(monkeypatch, cases, variant, message):
-    check = Check(cases, Evidence.EXACT, "one case", {"a variant": variant})
+    check = Check(cases, Evidence.DOUBLE, "one case", {"a variant": variant})
     monkeypatch.setattr(claims, "LEDGER", (replace(LEDGER[0], checks=(check,)),))
     with pytest.raises(AssertionError, match=message):
         verify("B.1")
+
+
+def test_each_kind_of_evidence_keeps_to_its_numbers_and_its_tolerance():
+    for judge, number in [(EXACT, 0.5), (EXACT, mp.mpf(1)), (FINE, 0.5)]:
+        with pytest.raises(TypeError, match="cannot be part"):
+            judge.at_most(number, 1, "")
+    assert not EXACT.equal(1 + Fraction(1, 10**999), 1, "").holds
+    assert Evidence.EXACT.tolerance == Evidence.CERTIFIED.tolerance == "none"
+    with mp.workdps(50):
+        for judge in (FINE, DOUBLE):
+            stated = mp.mpf(judge.evidence.tolerance.removesuffix(", relative"))
+            for compare in (judge.at_most, judge.equal):
+                assert compare(7 * (1 + 0.9 * stated), 7, "").holds
+                assert not compare(7 * (1 + 1.1 * stated), 7, "").holds
+        assert not DOUBLE.equal(np.inf, 1e300, "").holds
+
+
+def test_the_second_derivation_imports_no_formula():
+    source = Path(claims.__file__).with_name("_derived.py").read_text("utf-8")
+    assert re.findall(r"(?:from|import) (winsorlib\S*)", source) == ["winsorlib._typing"]
+
+
+def test_an_outcome_is_one_line_with_a_folded_table():
+    outcome = verify("Lemma B.4")
+    summary, table = outcome._repr_html_().split("</summary>")
+    assert summary.startswith('<details class="verdict holds">')
+    assert "2 of 2 false variants rejected" in summary
+    assert all(variant in table for variant in outcome.checks[0].rejections)
 
 
 def test_looking_up_claims():
@@ -69,8 +102,8 @@ def test_looking_up_claims():
 @pytest.mark.parametrize(("k", "outliers"), [(1, 0), (3, 0), (4, 3), (6, 2)])
 def test_the_exact_law_of_the_estimate_matches_the_estimator(k, outliers):
     law = Discrete([-1.0, 0.5, 7.0], [0.2, 0.5, 0.3])
-    counts, chances = multinomial_counts(12, law)
-    seen = WorstCase(outliers / 12)([np.repeat(law.values, row) for row in counts])
+    seen = WorstCase(outliers / 12)([np.repeat(law.values, row) for row in counts(12)])
     expected = winsorlib.winsorized_mean(seen, eps=k / 12, axis=1)
-    assert worst_estimates(np.array(law.values), counts, k, outliers) == pytest.approx(expected)
-    assert chances @ counts == pytest.approx(12 * np.array(law.probabilities))
+    assert worst_estimates(12, k, outliers, np.array(law.values)) == pytest.approx(expected)
+    masses = np.array(law.probabilities)
+    assert chances(12, masses) @ counts(12) == pytest.approx(12 * masses)

@@ -106,6 +106,20 @@ def test_discrete_refuses_what_is_no_law(values, masses):
         Discrete(values, masses)
 
 
+@pytest.mark.parametrize("m", [1, 1.5, 2, 3])
+def test_sigma_is_measured_from_the_mean(m):
+    expected = (0.75 * 2**m + 0.25 * 6**m) ** (1 / m)  # the mean is 12
+    assert Discrete([10, 18], [0.75, 0.25]).sigma(m) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("m", [1, 1.5, 2, 3])
+def test_the_two_tail_masses_leave_a_middle_even_at_the_median(m):
+    for n, delta in itertools.product([1, 3, 11, 1001], [0.01, 0.9]):
+        bound = sharp_bound(n, k=(n + 1) // 2, delta=delta, m=m)
+        assert 0 < bound.s + bound.p < 1
+        assert bound.error < math.inf
+
+
 def test_discrete_quantiles_are_not_moved_by_rounding():
     law = Discrete(range(1, 11), [0.1] * 10)
     assert [law.quantile(i / 10) for i in range(1, 10)] == list(range(1, 10))

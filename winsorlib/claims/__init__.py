@@ -1,6 +1,7 @@
 """The ledger: every result of the paper and of the book, with the checks that try to break it.
 
-A check is numerical evidence and never a proof. The proofs are in the book.
+The chapters check the steps of each proof. The ledger checks the statements, through the functions
+that users call and against a second derivation. A check is evidence and never a proof.
 """
 
 from winsorlib.claims import (
@@ -14,7 +15,8 @@ from winsorlib.claims import (
     _terms,
     _theorem,
 )
-from winsorlib.claims._claim import Check, CheckOutcome, Claim, Evidence, Outcome
+from winsorlib.claims._claim import Check, CheckOutcome, Claim, Outcome
+from winsorlib.claims._evidence import Evidence
 
 __all__ = ["LEDGER", "Check", "CheckOutcome", "Claim", "Evidence", "Outcome", "find", "verify"]
 
@@ -41,7 +43,7 @@ LEDGER: tuple[Claim, ...] = (
     _cutpoints.SECTION_4,
     _atoms.LEMMA_S1,
     _chernoff.PROPOSITION_S2,
-    _cutpoints.PROPOSITION_S3,
+    _theorem.PROPOSITION_S3,
     _chernoff.LEMMA_S4,
     _sharp.THEOREM_S5,
     _sharp.THEOREM_S6,
@@ -70,7 +72,7 @@ def verify(name: str) -> Outcome:
     """Run the checks of one claim, and raise AssertionError unless all of them pass.
 
     >>> print(verify("Lemma S.1").summary)
-    ok     Lemma S.1          837 cases, 1/1 false variants rejected (exact)
+    ok     Lemma S.1           84 cases, 1/1 false variants rejected (exact)
     """
     claim, *others = find(name)
     if others:

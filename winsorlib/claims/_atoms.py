@@ -1,5 +1,6 @@
-"""Lemma B.4 and the worst adversary, by listing every sample."""
+"""Lemma B.4 and the worst adversary, by listing every sample and every move."""
 
+import functools
 import itertools
 import math
 import operator
@@ -10,12 +11,14 @@ from fractions import Fraction
 import numpy as np
 
 from winsorlib._typing import Floats, Real
-from winsorlib.claims._cases import Case, Cases, at_most
-from winsorlib.claims._claim import Check, Claim, Evidence
+from winsorlib.claims._claim import Check, Claim
+from winsorlib.claims._evidence import EXACT, Cases, Evidence
 from winsorlib.simulation import WorstCase
 from winsorlib.theory import Discrete
 
-_N = 6
+Sample = tuple[int, ...]
+
+_N = 5
 _LAWS = [
     Discrete([0], [Fraction(1)]),
     Discrete([0, 1], [Fraction(1, 2)] * 2),
@@ -24,61 +27,55 @@ _LAWS = [
 _LEVELS = [Fraction(i, 10) for i in (1, 3, 5, 7, 9)]
 
 
-def _sorted_samples(law: Discrete) -> Iterator[tuple[tuple[Real, ...], Real]]:
+def _sorted_samples(law: Discrete) -> Iterator[tuple[Sample, Real]]:
     mass = dict(zip(law.values, law.probabilities, strict=True))
     for sample in itertools.combinations_with_replacement(law.values, _N):
         orders = math.factorial(_N) // math.prod(map(math.factorial, Counter(sample).values()))
         yield sample, orders * math.prod(mass[value] for value in sample)
 
 
-def _fewer_than(j: int, p: Fraction) -> Real:
-    return sum(math.comb(_N, i) * p**i * (1 - p) ** (_N - i) for i in range(j))
+@functools.cache
+def _moves(sample: Sample, outliers: int) -> set[Sample]:
+    """Return, sorted, all that replacing some values by -9, 0, 3 or 9 can make of a sample."""
+    return {
+        tuple(sorted(kept + new))
+        for kept in itertools.combinations(sample, len(sample) - outliers)
+        for new in itertools.combinations_with_replacement((-9, 0, 3, 9), outliers)
+    } | {tuple(sorted(sample))}
 
 
-def _atoms(above: Callable[[Real, Real], bool] = operator.ge) -> Cases:
+def _continuous(a: int, b: Fraction, outliers: int) -> Real:
+    """Return the least chance that the a-th smallest is at least Q_b, for a continuous law."""
+    return sum(math.comb(_N, i) * b**i * (1 - b) ** (_N - i) for i in range(a - outliers))
+
+
+def _atoms(
+    above: Callable[[Real, Real], bool] = operator.ge,
+    promised: Callable[[int, Fraction, int], Real] = _continuous,
+) -> Cases:
     for law, sign in itertools.product(_LAWS, [1, -1]):
         law = Discrete([sign * value for value in law.values], law.probabilities)
         samples = list(_sorted_samples(law))
-        for b, o in itertools.product(_LEVELS, [0, 1]):
-            quantile = law.quantile(b)
-            for a in range(1 + o, _N + 1 - o):
-                # By Lemma S.1 the adversary can move rank a to a − o or a + o, and no further.
-                where = f"atoms {law.values}, a={a}, b={b}, {o} replaced"
-                chance = sum(p for x, p in samples if above(x[a - 1 - o], quantile))
-                yield at_most(_fewer_than(a - o, b), chance, f"≥, {where}")
-                chance = sum(p for x, p in samples if above(quantile, x[a - 1 + o]))
-                yield at_most(1 - _fewer_than(a + o, b), chance, f"≤, {where}")
+        for b, o, a in itertools.product(_LEVELS, [0, 1, 2], range(1, _N + 1)):
+            quantile, where = law.quantile(b), f"atoms {law.values}, a={a}, b={b}, {o} replaced"
+            # The event counts only if no move of the adversary can spoil it.
+            up = sum(p for x, p in samples if all(above(y[a - 1], quantile) for y in _moves(x, o)))
+            down = sum(
+                p for x, p in samples if all(above(quantile, y[a - 1]) for y in _moves(x, o))
+            )
+            yield EXACT.at_most(promised(a, b, o), up, f"{where}, with ≥")
+            yield EXACT.at_most(promised(_N + 1 - a, 1 - b, o), down, f"{where}, with ≤")
 
 
-def _jittered_cdf(law: Discrete, j: int, y: Real) -> Real:
-    return law.expect(lambda x: min(max(Fraction(y - x) * j / 2 + Fraction(1, 2), 0), 1))
-
-
-def _jitter(reach: Fraction = Fraction(1)) -> Cases:
-    for law, b, j in itertools.product(_LAWS, _LEVELS, [1, 2, 4, 16, 1000]):
-        quantile, where = law.quantile(b), f"atoms {law.values}, b={b}, j={j}"
-        # (B.16), stated through the distribution function of X + U/j.
-        low, high = (_jittered_cdf(law, j, quantile + side * reach / j) for side in (-1, 1))
-        yield Case(low < b <= high, f"(B.16), {where}")
-        limit = sum(p for x, p in _sorted_samples(law) if x[2] >= quantile)
-        jittered = _fewer_than(3, _jittered_cdf(law, j, quantile - Fraction(2, j)))
-        # The atoms are 1 apart or more, so from j = 3 on the limit is reached.
-        yield Case(jittered >= limit if j < 3 else jittered == limit, f"the limit, {where}")
-
-
-def _worst(adversary: Callable[[float], Callable[[Floats], Floats]] = WorstCase) -> Cases:
-    for x, o in itertools.product([(1, 2, 3, 4, 5), (4, 0, 0, 4, 0), (2, 2, 2, 2, 2)], [1, 2]):
-        clean = np.array(x, float)
-        worst = np.sort(adversary(o / 5)(clean))
-        yield Case(np.array_equal(worst[:-o], np.sort(clean)[o:]), f"attained, x={x}, o={o}")
-        lowest = np.sort(WorstCase(o / 5, upward=False)(clean))
-        yield Case(np.array_equal(lowest[o:], np.sort(clean)[:-o]), f"attained below, x={x}, o={o}")
-        for victims in itertools.combinations(range(5), o):
-            for values in itertools.product([-9, 0, 2.5, 4, 9], repeat=o):
-                other = clean.copy()
-                other[list(victims)] = values
-                between = (lowest <= np.sort(other)) & (np.sort(other) <= worst)
-                yield Case(bool(between.all()), f"x={x} made {other.tolist()}")
+def _worst(adversary: Callable[..., Callable[[Sample], Floats]] = WorstCase) -> Cases:
+    samples = [(1, 2, 3, 4, 5), (4, 0, 0, 4, 0), (2, 2, 2, 2, 2)]
+    for x, o, (upward, furthest) in itertools.product(samples, [1, 2], [(True, max), (False, min)]):
+        worst = np.sort(adversary(o / _N, upward=upward)(x))
+        for rank in range(_N - o) if upward else range(o, _N):
+            where = f"x={x}, {o} replaced, rank {rank + 1}, {'up' if upward else 'down'}"
+            reached = furthest(moved[rank] for moved in _moves(x, o))
+            yield EXACT.equal(reached, sorted(x)[rank + (o if upward else -o)], where)
+            yield EXACT.true(worst[rank] == reached, where)
 
 
 LEMMA_B4 = Claim(
@@ -91,15 +88,14 @@ LEMMA_B4 = Claim(
         Check(
             _atoms,
             Evidence.EXACT,
-            "every sample of size 6 from three laws with atoms and their mirror images, in "
-            "fractions",
-            {"the inequalities can be strict": {"above": operator.gt}},
-        ),
-        Check(
-            _jitter,
-            Evidence.EXACT,
-            "(B.16) and the limit of the jittered probabilities, for j from 1 to 1,000",
-            {"jitter moves a quantile by at most 1/(2j)": {"reach": Fraction(1, 2)}},
+            "every sample of five from three laws with atoms and their mirror images, against an "
+            "adversary who tries every way to replace up to two values by one of four",
+            {
+                "the inequalities can be strict": {"above": operator.gt},
+                "with atoms, the probability without an adversary serves": {
+                    "promised": lambda a, b, outliers: _continuous(a, b, 0)
+                },
+            },
         ),
     ),
 )
@@ -113,11 +109,13 @@ LEMMA_S1 = Claim(
         Check(
             _worst,
             Evidence.EXACT,
-            "every way to give one or two of five values one of five new ones, with and without "
-            "ties",
+            "each order statistic under WorstCase, against the furthest that any way to replace "
+            "one or two of five values takes it, with and without ties",
             {
-                "it is worst to raise the largest values": {
-                    "adversary": lambda eta: WorstCase(eta, upward=False, value=math.inf)
+                "it is worst to push the extreme values further out": {
+                    "adversary": lambda eta, upward: WorstCase(
+                        eta, upward=not upward, value=math.inf if upward else -math.inf
+                    )
                 }
             },
         ),

@@ -2,85 +2,106 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-import numpy as np
 from mpmath import mp
 
 from winsorlib._typing import Real
-from winsorlib.claims._cases import Case, Cases, at_most, below
-from winsorlib.claims._claim import Check, Claim, Evidence
+from winsorlib.claims._claim import Check, Claim
+from winsorlib.claims._evidence import EXACT, FINE, Cases, Evidence
 from winsorlib.theory import bernstein_deviation, h_minus, h_plus
-from winsorlib.theory._sharp import bennett_deviation
 
-_CHANCES = [Fraction(1, 1000), Fraction(1, 20), Fraction(1, 2), Fraction(9, 10)]
-
-
-def _tails(n: int, p: Fraction) -> tuple[list[Real], list[Real]]:
-    """Return P(B ≤ j) and P(B ≥ j) for j = 0, …, n, summed in integers and rounded once."""
-    hit, miss, total = p.numerator, p.denominator - p.numerator, mp.mpf(p.denominator**n)
-    weights = [math.comb(n, j) * hit**j * miss ** (n - j) for j in range(n + 1)]
-    lower = [weight / total for weight in itertools.accumulate(weights)]
-    upper = [weight / total for weight in itertools.accumulate(reversed(weights))]
-    return lower, upper[::-1]
+Exponent = Callable[[Real], Real]
+Deviation = Callable[..., Real]
 
 
-def _chernoff(
-    upper: Callable[[Real], Real] = h_plus, lower: Callable[[Real], Real] = h_minus
-) -> Cases:
+def _binomials() -> Iterator[tuple[int, Real, list[Real], list[Real], str]]:
+    """Yield n, p, P(B ≤ j) and P(B ≥ j) for j = 0, …, n, summed in integers and rounded once."""
+    for n, (hit, miss) in itertools.product(
+        [1, 10, 100, 1000], [(1, 999), (1, 19), (1, 1), (9, 1)]
+    ):
+        total = mp.mpf((hit + miss) ** n)
+        weights = [math.comb(n, j) * hit**j * miss ** (n - j) for j in range(n + 1)]
+        lower = [weight / total for weight in itertools.accumulate(weights)]
+        upper = [weight / total for weight in itertools.accumulate(reversed(weights))]
+        yield n, mp.mpf(hit) / (hit + miss), lower, upper[::-1], f"n={n}, p={hit / (hit + miss)}"
+
+
+def _exponents(upper: Exponent = h_plus, lower: Exponent = h_minus) -> Cases:
+    for exponent, sign, sizes in [
+        (upper, 1, [1e-20, 0.01, 1, 50]),
+        (lower, -1, [1e-20, 0.01, 0.9]),
+    ]:
+        for nu in sizes:
+            change = mp.mpf(sign * nu)
+            average = mp.quad(lambda u, change=change: mp.log1p(change * u) / change, [0, 1])
+            yield FINE.equal(exponent(mp.mpf(nu)), change**2 * average, f"ν={nu}")
+
+
+def _chernoff(upper: Exponent = h_plus, lower: Exponent = h_minus) -> Cases:
     # Between two integer thresholds the tail is constant and the bound only grows.
-    for n, p in itertools.product([1, 10, 100, 1000], _CHANCES):
-        at_most_j, at_least_j = _tails(n, p)
-        mean = mp.mpf(n * p.numerator) / p.denominator
+    for n, p, at_most, at_least, where in _binomials():
         for j in range(1, n + 1):
-            where = f"n={n}, p={p}, threshold {j}"
-            if j > mean:
-                yield at_most(at_least_j[j], mp.exp(-mean * upper(j / mean - 1)), where)
-            elif j < mean:
-                yield at_most(at_most_j[j], mp.exp(-mean * lower(1 - j / mean)), where)
+            nu, at = j / (n * p) - 1, f"{where}, threshold {j}"
+            if nu > 1e-9:
+                yield FINE.at_most(at_least[j], mp.exp(-n * p * upper(nu)), at)
+            elif nu < -1e-9:
+                yield FINE.at_most(at_most[j], mp.exp(-n * p * lower(-nu)), at)
 
 
-def _bounded_sums(deviation: Callable[[int, float, float], Real]) -> Cases:
-    """Compare P(average ≥ deviation(n, p, u)) with e⁻ᵘ for centred Bernoulli(p) variables."""
-    for n, p in itertools.product([1, 10, 100, 1000], _CHANCES):
-        upper = [*_tails(n, p)[1], 0]
-        for u in np.geomspace(0.01, 300, 60):
-            threshold = min(n + 1, math.ceil(n * (float(p) + deviation(n, float(p), u))))
-            yield at_most(upper[threshold], mp.exp(-u), f"n={n}, p={p}, u={u:.3g}")
+def _bernstein_formula(deviation: Deviation = bernstein_deviation) -> Cases:
+    for n, v, c, u in itertools.product([1, 1000], [0.001, 4], [0.5, 30], [0.01, 300]):
+        t, scale = deviation(n, variance=v, bound=c, u=u), mp.mpf(c) / 3
+        # The best exponent that the generating function's bound vθ²/(2 − 2cθ/3) yields at t.
+        theta = (1 - 1 / mp.sqrt(1 + 2 * scale * t / v)) / scale
+        exponent = n * (theta * t - v * theta**2 / (2 - 2 * scale * theta))
+        yield FINE.equal(exponent, mp.mpf(u), f"n={n}, v={v}, c={c}, u={u}")
 
 
-def _bernstein(range_factor: float = 1, variance_factor: float = 1) -> Cases:
-    return _bounded_sums(
-        lambda n, p, u: bernstein_deviation(
-            n, variance=variance_factor * p * (1 - p), bound=range_factor * max(p, 1 - p), u=u
-        )
-    )
+def _bernstein(deviation: Deviation = bernstein_deviation) -> Cases:
+    for n, p, _, at_least, where in _binomials():
+        for u in (mp.mpf(1.2) ** power for power in range(-25, 32)):
+            t = deviation(n, variance=p * (1 - p), bound=max(p, 1 - p), u=u)
+            tail = [*at_least, 0][min(n + 1, int(mp.ceil(n * (p + t))))]
+            yield FINE.at_most(tail, mp.exp(-u), f"{where}, u={float(u):.3g}")
 
 
-def _bennett(reach_factor: float = 1) -> Cases:
-    def deviation(n: int, p: float, u: float) -> float:
-        variance, reach, rate = map(np.array, (p * (1 - p), reach_factor * (1 - p), u / n))
-        return float(bennett_deviation(variance, reach, rate))
-
-    return _bounded_sums(deviation)
-
-
-def _bernstein_limit(
-    limit: Fraction = Fraction(2, 3), other_limit: Fraction = Fraction(1, 3)
-) -> Cases:
-    """Look for a c at which either form of Bernstein's inequality gives (B.20), with η = 0."""
-    fractions = [Fraction(1, 10**i) for i in range(2, 13)] + [Fraction(i, 50) for i in range(1, 50)]
-    for lambda2 in (Fraction(i, 60) for i in range(1, 121)):
-        best = max(lambda2 * (1 - c) ** 2 / (2 * (c + (1 - c) / 3)) for c in fractions)
-        where = f"λ₂={lambda2}"
-        yield below(1, best, where) if lambda2 > limit else below(best, 1, where)
-        margins = (((1 - c) * lambda2 - Fraction(1, 3), c) for c in fractions)
-        works = any(margin > 0 and margin**2 >= 2 * c * lambda2 for margin, c in margins)
-        yield Case(works == (lambda2 > other_limit), f"{where}, in the form of Theorem C.3")
+def _bennett(reach: Callable[[Real], Real] = lambda p: 1 - p) -> Cases:
+    for n, p, _, at_least, where in _binomials():
+        variance, top = p * (1 - p), reach(p)
+        for j in range(int(n * p) + 1, n + 1):
+            exponent = n * variance / top**2 * h_plus(top * abs(mp.mpf(j) / n - p) / variance)
+            yield FINE.at_most(at_least[j], mp.exp(-exponent), f"{where}, threshold {j}")
 
 
-_SUMS = "centred Bernoulli sums with n up to 1,000 and p from 0.001 to 0.9, for u from 0.01 to 300"
+_LAMBDAS = [Fraction(2 * i + 1, 120) for i in range(120)]
+_FRACTIONS = [Fraction(1, 10**i) for i in range(2, 13)] + [Fraction(i, 20) for i in range(1, 20)]
+
+
+def _usual_form(limit: Fraction = Fraction(2, 3)) -> Cases:
+    for lambda2 in _LAMBDAS:
+        excesses = ((c * lambda2, (1 - c) * lambda2) for c in _FRACTIONS)
+        works = any(t**2 >= 2 * (variance + t / 3) for variance, t in excesses)
+        yield EXACT.true(works == (lambda2 > limit), f"λ₂={lambda2}")
+
+
+def _papers_form(limit: Fraction = Fraction(1, 3)) -> Cases:
+    for lambda2 in _LAMBDAS:
+        excesses = ((mp.convert(c * lambda2), mp.convert((1 - c) * lambda2)) for c in _FRACTIONS)
+        works = any(t >= bernstein_deviation(1, variance=v, bound=1, u=1) for v, t in excesses)
+        yield FINE.true(works == (lambda2 > limit), f"λ₂={lambda2}")
+
+
+def _scaled(*, variance_by: float = 1, bound_by: float = 1) -> dict[str, Deviation]:
+    def deviation(n: int, *, variance: Real, bound: Real, u: Real) -> Real:
+        return bernstein_deviation(n, variance=variance_by * variance, bound=bound_by * bound, u=u)
+
+    return {"deviation": deviation}
+
+
+_TAILS = "exact binomial tails, for n up to 1,000 and p from 0.001 to 0.9"
+_SCAN = "for λ₂ up to 2 and c from 1e-12 to 0.95"
 
 LEMMA_B1 = Claim(
     "Lemma B.1",
@@ -90,12 +111,18 @@ LEMMA_B1 = Claim(
     (),
     (
         Check(
+            _exponents,
+            Evidence.GRID,
+            "both exponents against the integral of log(1 + t), for ν from 1e-20 to 50",
+            {"the two tails have the same exponent": {"lower": lambda nu: h_plus(nu)}},
+        ),
+        Check(
             _chernoff,
-            Evidence.EXACT,
-            "every threshold for n up to 1,000 and p from 0.001 to 0.9, with tails down to 1e-3000",
+            Evidence.GRID,
+            f"both bounds at every threshold against {_TAILS}",
             {
                 "the upper tail has the Gaussian exponent ν²/2": {"upper": lambda nu: nu**2 / 2},
-                "the lower exponent can be a fifth larger": {"lower": lambda nu: 1.2 * h_minus(nu)},
+                "the lower tail has the exponent ν²": {"lower": lambda nu: nu**2},
             },
         ),
     ),
@@ -108,12 +135,18 @@ THEOREM_C3 = Claim(
     (),
     (
         Check(
+            _bernstein_formula,
+            Evidence.GRID,
+            "the deviation, put back into the optimised bound on the generating function",
+            {"the generating function gives 2cu/3": _scaled(bound_by=2)},
+        ),
+        Check(
             _bernstein,
-            Evidence.EXACT,
-            _SUMS,
+            Evidence.GRID,
+            f"the bound, for u from 0.01 to 285, against {_TAILS}",
             {
-                "the term cu/3 can be dropped": {"range_factor": 0},
-                "the 2 under the root can be dropped": {"variance_factor": 0.5},
+                "the term cu/3 can be dropped": _scaled(bound_by=0),
+                "the 2 under the root can be dropped": _scaled(variance_by=0.5),
             },
         ),
     ),
@@ -122,17 +155,20 @@ PROPOSITION_S2 = Claim(
     "Proposition S.2",
     "what Bernstein's inequality would demand of λ₂",
     "dependent",
-    (),
+    ("theory.bernstein_deviation",),
     ("Theorem C.3",),
     (
         Check(
-            _bernstein_limit,
+            _usual_form,
             Evidence.EXACT,
-            "λ₂ from 1/60 to 2 and c from 1e-12 to 0.98, in fractions",
-            {
-                "λ₂ > 1/2 is enough for the usual form": {"limit": Fraction(1, 2)},
-                "the form of Theorem C.3 needs λ₂ > 2/3 too": {"other_limit": Fraction(2, 3)},
-            },
+            f"whether some c works in the usual form, {_SCAN}",
+            {"the usual form needs only λ₂ > 1/3 too": {"limit": Fraction(1, 3)}},
+        ),
+        Check(
+            _papers_form,
+            Evidence.GRID,
+            f"whether some c works in the form of Theorem C.3, {_SCAN}",
+            {"the form of Theorem C.3 needs λ₂ > 2/3 too": {"limit": Fraction(2, 3)}},
         ),
     ),
 )
@@ -140,14 +176,14 @@ LEMMA_S4 = Claim(
     "Lemma S.4",
     "Bennett's inequality",
     "tightness",
-    ("theory.sharp_bound",),
+    ("theory.h_plus",),
     (),
     (
         Check(
             _bennett,
-            Evidence.EXACT,
-            _SUMS,
-            {"half the upper range is enough": {"reach_factor": 0.5}},
+            Evidence.GRID,
+            f"the bound at every threshold against {_TAILS}",
+            {"R may bound the summands from below instead": {"reach": lambda p: p}},
         ),
     ),
 )

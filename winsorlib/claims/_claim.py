@@ -1,21 +1,12 @@
 """What a claim is, and what running it finds."""
 
-import enum
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from winsorlib._precision import precise
-from winsorlib.claims._cases import Case, Cases
-
-
-class Evidence(enum.StrEnum):
-    """The kinds of numerical evidence. None of them is a proof of the general statement."""
-
-    EXACT = "exact"
-    CERTIFIED = "certified on an interval"
-    GRID = "high-precision grid"
-    MONTE_CARLO = "Monte Carlo"
+from winsorlib._report import folded, ratio
+from winsorlib.claims._evidence import Cases, Evidence
 
 
 @dataclass(frozen=True)
@@ -55,7 +46,8 @@ class CheckOutcome:
 class Check:
     """A stream of comparisons, and the false variants that must break it.
 
-    Each variant maps a description to keyword arguments for `cases` that change the statement.
+    The parameters of `cases` are the parts of the statement, with the true ones as defaults. Each
+    variant maps a description to the parts that it replaces. The comparisons stay the same.
     """
 
     cases: Callable[..., Cases]
@@ -66,30 +58,30 @@ class Check:
     @precise
     def run(self) -> CheckOutcome:
         """Make every comparison, for the statement and for each variant."""
-        cases = list(self.cases())
-        measured = [(case.slack, case.where) for case in cases if case.slack is not None]
-        return CheckOutcome(
-            self.evidence,
-            self.covers,
-            len(cases),
-            _first_failure(iter(cases)),
-            # Rounding first keeps near-ties from falling differently on another processor.
-            _ratio(*min(measured, key=lambda m: float(f"{m[0]:.3g}"))) if measured else None,
-            {
-                name: _first_failure(self.cases(**changes))
+        try:
+            cases = list(self._compare())
+            rejections = {
+                name: _first_failure(self._compare(**changes))
                 for name, changes in self.variants.items()
-            },
-        )
+            }
+        except (ArithmeticError, TypeError, ValueError) as error:
+            return CheckOutcome(self.evidence, self.covers, 0, f"an error: {error}", None, {})
+        # Rounding first keeps near-ties from falling differently on another processor.
+        measured = [(float(f"{c.slack:.3g}"), c.where) for c in cases if c.slack is not None]
+        slack, where = min(measured, key=lambda m: m[0], default=(None, ""))
+        tightest = None if slack is None else f"{ratio(slack)} of the bound, at {where}"
+        failure = _first_failure(iter(cases))
+        return CheckOutcome(self.evidence, self.covers, len(cases), failure, tightest, rejections)
+
+    def _compare(self, **changes: Any) -> Cases:
+        for case in self.cases(**changes):
+            if (made := getattr(case, "evidence", self.evidence)) != self.evidence:
+                raise TypeError(f"a comparison that is {made} is listed as {self.evidence}")
+            yield case
 
 
 def _first_failure(cases: Cases) -> str | None:
-    failed: Case | None = next((case for case in cases if not case.holds), None)
-    return None if failed is None else failed.where
-
-
-def _ratio(slack: float, where: str) -> str:
-    ratio = "1" if slack == 0 else f"1 − {slack:.0e}" if slack < 0.005 else f"{1 - slack:.2f}"
-    return f"left/right = {ratio} at {where}"
+    return next((case.where for case in cases if not case.holds), None)
 
 
 @dataclass(frozen=True)
@@ -157,26 +149,50 @@ class Outcome:
             f"({', '.join(dict.fromkeys(check.evidence for check in self.checks))})"
         )
 
-    def _details(self) -> list[tuple[str, list[str]]]:
-        details = []
-        for check in self.checks:
-            notes = [f"FAILS at {check.failure}"] if check.failure else []
-            notes += [f"tightest: {check.tightest}"] if check.tightest else []
-            for name, where in check.rejections.items():
-                notes.append(f"rejects “{name}” at {where}" if where else f"ACCEPTS “{name}”")
-            details.append((f"{check.evidence}, {check.cases:,} cases: {check.covers}", notes))
-        return details
-
     def __repr__(self) -> str:
         lines = [self.summary]
-        for heading, notes in self._details():
-            lines += [f"    {heading}", *(f"        {note}" for note in notes)]
+        for check in self.checks:
+            lines.append(f"    {check.evidence}, {check.cases:,} cases: {check.covers}")
+            lines += [f"        {note}" for note in _findings(check)]
+            for name, where in check.rejections.items():
+                lines.append(
+                    f"        {f'rejects “{name}” at {where}' if where else _accepts(name)}"
+                )
         return "\n".join(lines)
 
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                f"{check.evidence}\n{check.cases:,} cases",
+                "\n".join(
+                    f"{part[0].upper()}{part[1:]}." for part in (check.covers, *_findings(check))
+                ),
+                "\n".join(
+                    f"“{name}”" if at else _accepts(name) for name, at in check.rejections.items()
+                ),
+            )
+            for check in self.checks
+        ]
+        header = ("evidence", "what was compared", "false variants rejected")
+        return folded(self.passed, self._sentence(), header, rows)
+
     def _repr_markdown_(self) -> str:
-        verdict = "passed" if self.passed else "FAILED"
-        lines = [f"**{self.claim.name}**: {self.claim.title}. Checks {verdict}.\n"]
-        for heading, notes in self._details():
-            lines.append(f"- {heading[0].upper()}{heading[1:]}.")
-            lines += [f"  - {note[0].upper()}{note[1:]}." for note in notes]
-        return "\n".join(lines)
+        return self._sentence()
+
+    def _sentence(self) -> str:
+        verdicts = [where for check in self.checks for where in check.rejections.values()]
+        return (
+            f"{self.claim.name} {'passes' if self.passed else 'FAILS'} in the ledger: "
+            f"{sum(check.cases for check in self.checks):,} comparisons, and "
+            f"{len(verdicts) - verdicts.count(None)} of {len(verdicts)} false variants rejected."
+        )
+
+
+def _findings(check: CheckOutcome) -> list[str]:
+    if check.failure:
+        return [f"FAILS at {check.failure}"]
+    return [f"closest: {check.tightest}"] if check.tightest else []
+
+
+def _accepts(variant: str) -> str:
+    return f"ACCEPTS “{variant}”"

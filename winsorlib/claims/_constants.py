@@ -1,56 +1,56 @@
 """Lemma B.3, and the remarks on conditions (5) and (6)."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 
 import numpy as np
 from mpmath import mp
 
 from winsorlib._typing import Real
-from winsorlib.claims._cases import Case, Cases, at_most, below
-from winsorlib.claims._claim import Check, Claim, Evidence
-from winsorlib.theory import Tuning
+from winsorlib.claims._claim import Check, Claim
+from winsorlib.claims._derived import Derived
+from winsorlib.claims._evidence import DOUBLE, Cases, Evidence, certified
+from winsorlib.claims._tunings import TUNING_RANGE, describe, tunings
+from winsorlib.inequalities import certify, exp, lambertw
+from winsorlib.theory import Tuning, f_inverse
 
-TUNING_RANGE = (
-    "n from 10 to 1e6, η from 0 to 0.45, δ from 1e-6 to 0.9, "
-    "λ₁ from 1.000001 to 8 and λ₂ from 0.01 to 24"
-)
-
-
-def tunings() -> Iterator[Tuning]:
-    """Yield the grid that TUNING_RANGE describes, as far as ε < 1."""
-    for n, eta, delta, lambda1, lambda2 in itertools.product(
-        [10, 60, 500, 10**6],
-        [0, 1e-9, 0.01, 0.2, 0.45],
-        [1e-6, 0.01, 0.9],
-        [1.000001, 1.01, 1.5, 8],
-        [0.01, 0.2, 1, 24],
-    ):
-        tuning = Tuning(n, eta=eta, delta=delta, lambda1=lambda1, lambda2=lambda2)
-        if tuning.eps < 1:
-            yield tuning
+Constant = Callable[[Tuning], Real]
 
 
-def describe(t: Tuning) -> str:
-    """Name a tuning in the paper's symbols."""
-    return f"n={t.n}, η={t.eta:.3g}, δ={t.delta:g}, λ₁={t.lambda1:.7g}, λ₂={t.lambda2:g}"
-
-
-def _control(floor: Callable[[Tuning], Real] = lambda t: t.c1_floor, cross: float = 2) -> Cases:
+def _values(c1: Constant = lambda t: t.c1) -> Cases:
     for t in tunings():
-        c1, c2, eps, rate, where = t.c1, t.c2, mp.mpf(t.eps), mp.mpf(t.log_term) / t.n, describe(t)
-        yield Case(
-            floor(t) > 0 and c1 < t.a_plus <= 1 <= t.a_minus < c2,
-            f"the order of c₁, A₊, A₋ and c₂, {where}",
+        ours = Derived.like(t)
+        pairs = {
+            "L": (t.log_term, ours.rate * t.n),
+            "ε": (t.eps, ours.eps),
+            "r": (t.r, ours.rate / ours.eps),
+            "A₊": (t.a_plus, ours.allowances[0]),
+            "A₋": (t.a_minus, ours.allowances[1]),
+            "c₁": (c1(t), ours.brackets[0]),
+            "c₂": (t.c2, ours.brackets[1]),
+            "𝔩": (t.c1_floor, ours.floor),
+            "𝔲": (t.c2_ceiling, ours.ceiling),
+        }
+        yield from (DOUBLE.equal(*pair, f"{name}, {describe(t)}") for name, pair in pairs.items())
+
+
+def _uniform_bounds(
+    floor: Constant = lambda t: t.c1_floor, ceiling: Constant = lambda t: t.c2_ceiling
+) -> Cases:
+    for lambda1, lambda2, adversary in itertools.product([1.5, 8], [24, 0.2], [1, 0]):
+        t = Tuning(500, lambda1=lambda1, lambda2=lambda2)
+        chain = functools.partial(
+            _order, floor(t), ceiling(t), Fraction(adversary) / Fraction(lambda1)
         )
-        yield at_most(floor(t), c1, f"the bound on c₁, {where}")
-        yield at_most(c2, t.c2_ceiling, f"the bound on c₂, {where}")
-        middle = 2 * eps + rate + mp.sqrt(rate**2 + cross * t.a_minus * rate * eps)
-        chain = [0, eps * min(c1, c2), eps * (c1 + c2), middle, t.simple_condition]
-        for link, (left, right) in enumerate(itertools.pairwise(chain), start=1):
-            # The last link is an equality in the limit λ₁ → 1, and its right side is a float.
-            case = at_most(left, right, f"link {link} of (B.12), {where}", rounding=1e-15)
-            yield case._replace(slack=None) if link == 4 else case
+        result = certify(chain, r=(1e-6, 1 / Fraction(lambda2)))
+        yield certified(result, f"λ₁={lambda1}, λ₂={lambda2}, η {'>' if adversary else '='} 0")
+
+
+def _order(floor: Real, ceiling: Real, share: Fraction, r: Real) -> tuple[Real, ...]:
+    c1, c2 = (-a * lambertw(-exp(-1 - r / a), k) for a, k in [(1 - share, 0), (1 + share, -1)])
+    return floor, c1, 1 - share, 1 + share, c2, ceiling
 
 
 def _near_the_boundary() -> Iterator[Tuning]:
@@ -61,23 +61,32 @@ def _near_the_boundary() -> Iterator[Tuning]:
         yield Tuning(int(n), eta=eta, lambda1=lambda1, lambda2=lambda2)
 
 
-def _milder(converse: bool = False) -> Cases:
+def _left_sides(simple: Constant = lambda t: t.simple_condition) -> Cases:
+    for t in tunings():
+        ours = Derived.like(t)
+        yield DOUBLE.equal(simple(t), ours.simple_condition, f"(5), {describe(t)}")
+        yield DOUBLE.equal(
+            t.lambert_condition, ours.eps * sum(ours.brackets), f"(6), {describe(t)}"
+        )
+
+
+def _implications(
+    strong: Constant = lambda t: t.simple_condition, mild: Constant = lambda t: t.lambert_condition
+) -> Cases:
     for t in _near_the_boundary():
-        simple, lambert, where = t.simple_condition, t.lambert_condition, describe(t)
-        yield at_most(lambert, simple, where)
-        if lambert < 1:
-            yield Case(t.log_term < t.n and t.eps < 0.5, f"what (6) implies, {where}")
-            if converse:
-                yield Case(simple < 1, where)
+        conditions = [strong(t) < 1, mild(t) < 1, t.log_term < t.n and t.eps < 0.5]
+        yield DOUBLE.true(conditions == sorted(conditions), describe(t))
 
 
-def _feasible(condition: Callable[[Tuning], bool] = lambda t: t.simple_condition < 1) -> Cases:
-    for t in filter(condition, _near_the_boundary()):
-        yield Case(t.lambda1 * t.eta <= t.eps < 1, describe(t))
-        yield below(t.eps * (t.c1 + t.c2), 1, describe(t))
+def _feasible(condition: Constant = lambda t: t.simple_condition) -> Cases:
+    for t in _near_the_boundary():
+        if condition(t) < 1:
+            ours = Derived.like(t)
+            yield DOUBLE.true(t.lambda1 * t.eta <= t.eps < 1, describe(t))
+            yield DOUBLE.at_most(ours.eps * ours.brackets[1], 1, describe(t))
 
 
-_BOUNDARY = "n from 2 to 20,000 and η from 0 to 0.45, for three tunings"
+_BOUNDARY = "n from 2 to 20,000, η from 0 to 0.45 and three tunings"
 
 LEMMA_B3 = Claim(
     "Lemma B.3",
@@ -87,12 +96,25 @@ LEMMA_B3 = Claim(
     ("Lemma B.2",),
     (
         Check(
-            _control,
-            Evidence.GRID,
-            f"the bounds and every link of (B.12), for {TUNING_RANGE}",
+            _values,
+            Evidence.DOUBLE,
+            f"ε, r, A±, c₁, c₂ and their bounds against a second derivation, for {TUNING_RANGE}",
+            {
+                "A₊ is 1 − 1/λ₁ without an adversary too": {
+                    "c1": lambda t: f_inverse(t.r, 1 - 1 / mp.mpf(t.lambda1))
+                }
+            },
+        ),
+        Check(
+            _uniform_bounds,
+            Evidence.CERTIFIED,
+            "the library's bounds on c₁ and c₂, for every real r from 1e-6 to 1/λ₂, at four "
+            "tunings with and without an adversary",
             {
                 "c₁ ≥ (1 − 1/λ₁) exp(−1/λ₂ − 1)": {"floor": lambda t: t.improved_c1_floor},
-                "the 2 under the root in (B.12) can be dropped": {"cross": 1},
+                "the bound on c₂ may take A₋ = 1": {
+                    "ceiling": lambda t: 1 + (1 + mp.sqrt(1 + 2 * t.lambda2)) / t.lambda2
+                },
             },
         ),
     ),
@@ -103,7 +125,25 @@ REMARK_21 = Claim(
     "constants",
     ("theory.Tuning",),
     ("Lemma B.3",),
-    (Check(_milder, Evidence.EXACT, _BOUNDARY, {"(6) implies (5)": {"converse": True}}),),
+    (
+        Check(
+            _left_sides,
+            Evidence.DOUBLE,
+            f"the left sides of (5) and (6) against a second derivation, for {TUNING_RANGE}",
+            {"the root in (5) is just L/n": {"simple": lambda t: 2 * t.eps + 2 * t.log_term / t.n}},
+        ),
+        Check(
+            _implications,
+            Evidence.DOUBLE,
+            f"that (5) implies (6), and (6) implies L < n and ε < 1/2, for {_BOUNDARY}",
+            {
+                "(6) implies (5)": {
+                    "strong": lambda t: t.lambert_condition,
+                    "mild": lambda t: t.simple_condition,
+                }
+            },
+        ),
+    ),
 )
 REMARK_B2 = Claim(
     "Remark B.2",
@@ -114,9 +154,9 @@ REMARK_B2 = Claim(
     (
         Check(
             _feasible,
-            Evidence.GRID,
-            _BOUNDARY,
-            {"ε ≤ 1/2 is enough": {"condition": lambda t: t.eps <= 0.5}},
+            Evidence.DOUBLE,
+            f"(B.19) wherever the library finds (5) to hold, for {_BOUNDARY}",
+            {"ε < 1/2 is enough": {"condition": lambda t: 2 * t.eps}},
         ),
     ),
 )

@@ -1,111 +1,134 @@
 """Lemma B.5 and its relatives: how often the cut points leave their brackets."""
 
+import itertools
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
+from mpmath import mp
 from scipy import signal, special
 
-from winsorlib._typing import Real
-from winsorlib.claims._cases import Case, Cases, at_most, frequency_at_most, frequency_is
-from winsorlib.claims._claim import Check, Claim, Evidence
-from winsorlib.claims._constants import TUNING_RANGE, describe, tunings
-from winsorlib.simulation import Adversary, RandomReplacement, WorstCase
-from winsorlib.theory import Tuning, f_inverse, g_inverse, outlier_count
+from winsorlib._typing import Floats, Real
+from winsorlib.claims._claim import Check, Claim
+from winsorlib.claims._derived import Derived
+from winsorlib.claims._evidence import (
+    DOUBLE,
+    EXACT,
+    Cases,
+    Evidence,
+    frequency_at_most,
+    frequency_is,
+)
+from winsorlib.claims._tunings import TUNING_RANGE, describe, tunings
+from winsorlib.estimators import winsorize
+from winsorlib.simulation import WorstCase
+from winsorlib.theory import Tuning, cut_rank, f_inverse, g_inverse, outlier_count
 
 Constant = Callable[[Tuning], Real]
+Failure = Callable[[Tuning, Real, int], float]
 
 
-def _too_far_out(t: Tuning, c1: Real) -> float:
+def too_far_out(t: Tuning, c1: Real, outliers: int) -> float:
     """Return the chance that (B.20) fails, or (B.23), at worst and for a continuous law."""
-    j = t.k - t.outliers
+    j = t.k - outliers
     return float(special.betainc(j, t.n - j + 1, float(c1 * t.eps)))
 
 
-def _too_far_in(t: Tuning, c2: Real) -> float:
+def too_far_in(t: Tuning, c2: Real, outliers: int) -> float:
     """Return the chance that (B.21) fails, or (B.22), at worst and for a continuous law."""
-    j = outlier_count(t.n, eta=t.eps) + t.outliers + 1
+    j = outlier_count(t.n, eta=t.eps) + outliers + 1
     return float(special.betaincc(j, t.n - j + 1, float(c2 * t.eps)))
 
 
-def _exact(c1: Constant = lambda t: t.c1, c2: Constant = lambda t: t.c2) -> Cases:
+def _ranks(
+    rank: Callable[..., int] = cut_rank, outliers: Callable[..., int] = outlier_count
+) -> Cases:
+    for n, percent in itertools.product([10**6, 100, 101, 7], range(1, 51)):
+        share, where = Fraction(percent * n, 100), f"{percent}% of {n}"
+        yield EXACT.equal(rank(n, eps=percent / 100), math.ceil(share), where)
+        yield EXACT.equal(outliers(n, eta=percent / 100), math.floor(share), where)
+        t = Tuning(n, eta=percent / 100)
+        yield EXACT.equal(t.outliers, math.floor(share), where)
+        yield EXACT.equal(t.k, int(mp.ceil(Derived.like(t).eps * n)), where)
+
+
+def _failures(c1: Constant = lambda t: t.c1, c2: Constant = lambda t: t.c2) -> Cases:
     for t in tunings():
         if t.c2 * t.eps < 1:
-            yield at_most(_too_far_out(t, c1(t)), t.delta / 6, f"(B.20) and (B.23), {describe(t)}")
-            yield at_most(_too_far_in(t, c2(t)), t.delta / 6, f"(B.21) and (B.22), {describe(t)}")
+            out, into = too_far_out(t, c1(t), t.outliers), too_far_in(t, c2(t), t.outliers)
+            yield DOUBLE.at_most(out, t.delta / 6, f"{describe(t)}, too far out")
+            yield DOUBLE.at_most(into, t.delta / 6, f"{describe(t)}, too far in")
 
 
-def _simulated(
-    adversary: Callable[[float, bool], Adversary] = lambda eta, up: WorstCase(eta, upward=up),
-) -> Cases:
-    rng, trials = np.random.default_rng(0), 40_000
-    for eta, lambda2 in [(0, 3), (0.05, 1)]:
+def _simulated(out: Failure = too_far_out, into: Failure = too_far_in) -> Cases:
+    rng = np.random.default_rng(0)
+    for eta, lambda2 in [(0.05, 1), (0, 3)]:
         t = Tuning(100, eta=eta, delta=0.9, lambda1=2, lambda2=lambda2)
-        clean = rng.random((trials, t.n))  # uniform, so that Q_p = p
-        down, up = (np.sort(adversary(eta, way)(clean, rng=rng), axis=1) for way in (False, True))
-        outer, inner, floor = float(t.c1) * t.eps, float(t.c2) * t.eps, math.floor(t.eps * t.n)
+        clean = rng.random((40_000, t.n))  # uniform, so that Q_p = p
+        down, up = (
+            winsorize(WorstCase(eta, upward=way)(clean), eps=t.eps, axis=1) for way in (False, True)
+        )
+        outer, inner = float(t.c1) * t.eps, float(t.c2) * t.eps
         for name, failed, chance in [
-            ("(B.20)", down[:, t.k - 1] < outer, _too_far_out(t, t.c1)),
-            ("(B.21)", down[:, -floor - 1] < 1 - inner, _too_far_in(t, t.c2)),
-            ("(B.22)", up[:, floor] > inner, _too_far_in(t, t.c2)),
-            ("(B.23)", up[:, -t.k] > 1 - outer, _too_far_out(t, t.c1)),
+            ("(B.20)", down.min(axis=1) < outer, out(t, t.c1, t.outliers)),
+            ("(B.21)", down.max(axis=1) < 1 - inner, into(t, t.c2, t.outliers)),
+            ("(B.22)", up.min(axis=1) > inner, into(t, t.c2, t.outliers)),
+            ("(B.23)", up.max(axis=1) > 1 - outer, out(t, t.c1, t.outliers)),
         ]:
-            yield frequency_is(failed.sum(), trials, chance, f"{name}, {describe(t)}")
+            yield frequency_is(failed, chance, f"{name}, {describe(t)}")
 
 
 def _outer_only(c1: Constant = lambda t: t.c1) -> Cases:
     for t in tunings():
         if t.c2 * t.eps >= 1:
-            yield at_most(_too_far_out(t, c1(t)), t.delta / 6, describe(t))
+            yield DOUBLE.at_most(too_far_out(t, c1(t), t.outliers), t.delta / 6, describe(t))
 
 
-def _improved(floor: Constant = lambda t: t.improved_c1_floor) -> Cases:
-    for t in tunings():
-        if t.simple_condition < 1:
-            share, where = t.eta / t.eps, describe(t)
-            c1, c2 = f_inverse(t.r, 1 - share), g_inverse(t.r, 1 + share)
-            yield at_most(floor(t), c1, f"the bound on c₁, {where}")
-            yield at_most(c2, t.c2_ceiling, f"the bound on c₂, {where}")
-            yield Case(t.eps * (c1 + c2) <= t.simple_condition, f"(B.12), {where}")
-            yield at_most(_too_far_out(t, c1), t.delta / 6, f"(B.20) and (B.23), {where}")
-            yield at_most(_too_far_in(t, c2), t.delta / 6, f"(B.21) and (B.22), {where}")
+def _correlated(shocks: Floats, correlation: float = 0.9) -> Floats:
+    shocks[:, 1:] *= math.sqrt(1 - correlation**2)
+    return np.asarray(signal.lfilter([1], [1, -correlation], shocks, axis=1))
 
 
-def _dependent(correlation: float = 0) -> Cases:
-    rng, trials = np.random.default_rng(0), 20_000
+def _dependent(data: Callable[[Floats], Floats] = lambda shocks: shocks) -> Cases:
+    rng = np.random.default_rng(0)
     for lambda2 in (0.2, 1):
         t = Tuning(200, delta=0.1, lambda2=lambda2)
-        shocks = rng.standard_normal((trials, t.n))
-        shocks[:, 1:] *= math.sqrt(1 - correlation**2)
-        x = np.sort(signal.lfilter([1], [1, -correlation], shocks, axis=1), axis=1)
-        failed = x[:, math.floor(t.eps * t.n)] > special.ndtri(float(t.c2) * t.eps)
-        yield frequency_at_most(failed.sum(), trials, t.delta / 6, describe(t))
+        cut = winsorize(data(rng.standard_normal((20_000, t.n))), eps=t.eps, axis=1).min(axis=1)
+        yield frequency_at_most(cut > special.ndtri(float(t.c2) * t.eps), t.delta / 6, describe(t))
 
+
+_NO_ADVERSARY = {"c₁ may ignore the adversary": {"c1": lambda t: f_inverse(t.r, 1)}}
 
 LEMMA_B5 = Claim(
     "Lemma B.5",
     "where the cut points fall",
     "cutpoints",
-    ("theory.Tuning",),
+    ("winsorize", "theory.Tuning", "theory.cut_rank", "theory.outlier_count"),
     ("Lemma B.1", "Lemma B.2", "Lemma B.4"),
     (
         Check(
-            _exact,
+            _ranks,
             Evidence.EXACT,
-            f"failure probabilities under the worst adversary, for {TUNING_RANGE}",
+            "the rank k and the number of outliers, for whole percentages of four sample sizes",
             {
-                "c₁ may ignore the adversary": {"c1": lambda t: f_inverse(t.r, 1)},
-                "c₂ may be its lower bound A₋ + r": {"c2": lambda t: t.a_minus + t.r},
+                "⌈εn⌉ is ⌊εn⌋ + 1": {"rank": lambda n, eps: outlier_count(n, eta=eps) + 1},
+                "(1) allows ⌈ηn⌉ outliers": {"outliers": lambda n, eta: cut_rank(n, eps=eta)},
             },
+        ),
+        Check(
+            _failures,
+            Evidence.DOUBLE,
+            f"the chances of failure under the worst adversary against δ/6, for {TUNING_RANGE}",
+            {**_NO_ADVERSARY, "c₂ may ignore it": {"c2": lambda t: g_inverse(t.r, 1)}},
         ),
         Check(
             _simulated,
             Evidence.MONTE_CARLO,
-            "each of (B.20) to (B.23) fails as often as computed, in 40,000 samples of 100",
+            "how often the estimator's own cut points fail, against those chances",
             {
-                "random victims are just as bad": {
-                    "adversary": lambda eta, up: RandomReplacement(eta, value=2 if up else -1)
+                "the adversary cannot push a cut point inward": {
+                    "into": lambda t, c2, outliers: too_far_in(t, c2, 0)
                 }
             },
         ),
@@ -120,28 +143,9 @@ REMARK_B1 = Claim(
     (
         Check(
             _outer_only,
-            Evidence.EXACT,
-            "the tunings of the check of Lemma B.5 that have εc₂ ≥ 1",
-            {"c₁ may be its upper bound A₊": {"c1": lambda t: t.a_plus}},
-        ),
-    ),
-)
-PROPOSITION_S3 = Claim(
-    "Proposition S.3",
-    "Theorem 2.1 with moderate constants",
-    "tightness",
-    ("theory.improved_constants",),
-    ("Theorem 2.1",),
-    (
-        Check(
-            _improved,
-            Evidence.EXACT,
-            f"Lemmas B.3 and B.5 with A± = 1 ∓ η/ε, for {TUNING_RANGE}",
-            {
-                "the factor 1 − 1/λ₁ can go too": {
-                    "floor": lambda t: replace(t, lambda1=1e300).improved_c1_floor
-                }
-            },
+            Evidence.DOUBLE,
+            "the chance of failure against δ/6, at those tunings of Lemma B.5 that have εc₂ ≥ 1",
+            _NO_ADVERSARY,
         ),
     ),
 )
@@ -149,14 +153,14 @@ SECTION_4 = Claim(
     "Section 4",
     "independence is needed; nothing is proved",
     "dependent",
-    (),
+    ("winsorize",),
     ("Lemma B.5",),
     (
         Check(
             _dependent,
             Evidence.MONTE_CARLO,
-            "(B.22) on 20,000 Gaussian autoregressions of length 200, with autocorrelation 0",
-            {"it also holds at autocorrelation 0.9": {"correlation": 0.9}},
+            "how often (B.22) fails for 200 independent normal values, against δ/6",
+            {"it also holds at autocorrelation 0.9": {"data": _correlated}},
         ),
     ),
 )

@@ -1,20 +1,20 @@
 """Laws on which to try an inequality, and a search for the law that comes nearest to equality."""
 
+import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 from scipy import integrate, special
 
-from winsorlib._typing import Floats, Real
-from winsorlib.claims._cases import Case
-from winsorlib.simulation import ParetoMixture, StudentT
+from winsorlib._typing import Array, Floats, Real
+from winsorlib.claims._evidence import Case
+from winsorlib.estimators import winsorized_mean
+from winsorlib.simulation import ParetoMixture, StudentT, WorstCase
 from winsorlib.theory import Discrete
 
 Law = Discrete | ParetoMixture | StudentT
-
-ORDERS = (1, 1.5, 2, 3)
 
 
 def rational_laws() -> Iterator[tuple[Discrete, Real, Real]]:
@@ -37,14 +37,14 @@ def paper_laws(m: float) -> Iterator[tuple[Law, float, float]]:
             yield law, s1, s2
 
 
-def clipped_expectation(law: Law, s1: Real, s2: Real, function: Callable[[Real], Real]) -> Real:
-    """Return E function(φ(X)), where φ clips at the quantiles at s₁ and s₂."""
+def clipped_mean(law: Law, s1: Real, s2: Real) -> Real:
+    """Return E φ(X), where φ clips at the quantiles at s₁ and s₂."""
     low, high = law.quantile(s1), law.quantile(s2)
     if isinstance(law, Discrete):
-        return law.expect(lambda x: function(min(max(x, low), high)))
+        return law.expect(lambda x: min(max(x, low), high))
     jump = [0.5] if s1 < 0.5 < s2 else None
-    inside = integrate.quad(lambda u: function(law.quantile(u)), s1, s2, points=jump, limit=200)[0]
-    return s1 * function(low) + inside + (1 - s2) * function(high)
+    inside = integrate.quad(law.quantile, s1, s2, points=jump, limit=200)[0]
+    return s1 * low + inside + (1 - s2) * high
 
 
 def chance(p: Real) -> str:
@@ -55,7 +55,7 @@ def chance(p: Real) -> str:
 def name(law: Law) -> str:
     """Describe a law in a few characters."""
     if isinstance(law, Discrete):
-        return f"masses ({', '.join(map(chance, law.probabilities))})"
+        return f"a law with masses {', '.join(map(chance, law.probabilities))}"
     return f"{'t' if isinstance(law, StudentT) else 'Pareto mixture'}({law.gamma:g})"
 
 
@@ -94,15 +94,30 @@ def _three_points(point: Floats) -> tuple[Discrete, float, float]:
     return Discrete([0, middle, 1], masses), s1, s2
 
 
-def multinomial_counts(n: int, law: Discrete) -> tuple[Floats, Floats]:
-    """Return every way in which n draws can fall on up to three points, and its probability."""
+@functools.cache
+def counts(n: int) -> Array:
+    """Return every way in which n draws can fall on three points, one to a row."""
     first, upto_second = np.triu_indices(n + 1)
-    counts = np.column_stack([first, upto_second - first, n - upto_second])
-    masses = np.array([*law.probabilities, 0, 0][:3], float)
-    log_factorial = special.gammaln(np.arange(n + 1) + 1)
-    logs = log_factorial[n] + (special.xlogy(counts, masses) - log_factorial[counts]).sum(axis=1)
-    possible = logs > -60
-    return counts[possible, : len(law.values)], np.exp(logs[possible])
+    return np.column_stack([first, upto_second - first, n - upto_second])
+
+
+def chances(n: int, masses: Sequence[Real]) -> Floats:
+    """Return the probability of each row of `counts`, for up to three masses."""
+    log_factorial, padded = special.gammaln(np.arange(n + 1) + 1), [*map(float, masses), 0, 0][:3]
+    logs = special.xlogy(counts(n), padded) - log_factorial[counts(n)]
+    return np.asarray(np.exp(log_factorial[n] + logs.sum(axis=1)))
+
+
+def worst_estimates(n: int, k: int, outliers: int, values: Floats) -> Floats:
+    """Return the winsorized mean under the upward worst adversary, for each row of `counts`."""
+    return np.asarray(values[0] + _step_weights(n, k, outliers) @ np.diff(values))
+
+
+@functools.cache
+def _step_weights(n: int, k: int, outliers: int) -> Floats:
+    """The estimate is linear in the three values, so two runs of the estimator give it for all."""
+    steps = np.arange(n) >= counts(n).cumsum(axis=1)[:, :2, None]
+    return np.asarray(winsorized_mean(WorstCase(outliers / n)(steps), eps=(k - 0.5) / n, axis=2))
 
 
 def upper_quantile(values: Floats, probabilities: Floats, tail: float) -> float:

@@ -1,22 +1,24 @@
-"""Theorem 2.1, step by step."""
+"""Theorem 2.1, and the book's variant of its constants."""
 
 import itertools
-import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 from mpmath import mp
+from scipy import stats
 
 from winsorlib._typing import Real
-from winsorlib.claims._cases import Case, Cases, agree, at_most, frequency_at_most
-from winsorlib.claims._claim import Check, Claim, Evidence
-from winsorlib.claims._constants import TUNING_RANGE, describe, tunings
-from winsorlib.claims._laws import ORDERS, Law, clipped_expectation, name
+from winsorlib.claims._claim import Check, Claim
+from winsorlib.claims._cutpoints import too_far_in, too_far_out
+from winsorlib.claims._derived import Derived, root
+from winsorlib.claims._evidence import DOUBLE, Cases, Evidence, frequency_at_most
+from winsorlib.claims._laws import name, upper_quantile
+from winsorlib.claims._tunings import ORDERS, TUNING_RANGE, describe, tunings
 from winsorlib.estimators import winsorized_mean
 from winsorlib.simulation import ParetoMixture, StudentT, WorstCase
 from winsorlib.theory import (
+    Constants,
     Discrete,
     Tuning,
     attained_error,
@@ -24,101 +26,129 @@ from winsorlib.theory import (
     dagger_constants,
     error_bound,
     error_terms,
+    improved_constants,
     rate_bound,
+    standardized_bound,
+    theorem_constants,
 )
 
+Factors = Callable[..., Constants]
+Bound = Callable[[Tuning, float], Real]
 
-def _decomposition(
-    bias_weight: float = 1, inner: Callable[[Tuning], Real] = lambda t: t.c2
-) -> Cases:
-    t, trials = Tuning(300, eta=0.05, delta=0.3, lambda1=2, lambda2=1), 3000
-    rng, outer_mass, inner_mass = (
-        np.random.default_rng(0),
-        float(t.c1) * t.eps,
-        float(inner(t)) * t.eps,
-    )
-    laws: list[Law] = [ParetoMixture(2.01), StudentT(3.01)]
-    for law, upward in itertools.product(laws, (True, False)):
-        clean = law.sample((trials, t.n), rng=rng)
-        seen = WorstCase(t.eta, upward=upward)(clean)
-        error = winsorized_mean(seen, eps=t.eps, axis=1) - law.mean
-        alpha, beta = np.sort(seen, axis=1)[:, [t.k - 1, -t.k]].T
-        where = f"{name(law)}, outliers {'above' if upward else 'below'}"
-        good, sums = np.ones(trials, bool), []
-        for side, s1, s2 in [(-1, outer_mass, 1 - inner_mass), (1, inner_mass, 1 - outer_mass)]:
-            low, high = law.quantile(s1), law.quantile(s2)
-            good &= (side * (low - alpha) >= 0) & (side * (high - beta) >= 0)
-            center = clipped_expectation(law, s1, s2, lambda y: y)
-            first = (seen.clip(low, high) - clean.clip(low, high)).mean(axis=1)
-            second = clean.clip(low, high).mean(axis=1) - center
-            third = center - law.mean
-            sums.append(first + second + bias_weight * third)
-            gap = np.abs(
-                first + second + third - (seen.clip(low, high).mean(axis=1) - law.mean)
-            ).max()
-            yield agree(gap, 0, f"(A.5) and (A.6), {where}", within=1e-12)
-        yield frequency_at_most(
-            (~good).sum(), trials, 4 * t.delta / 6, f"(A.2) or (A.3) fails, {where}"
+
+def _usable() -> list[Tuning]:
+    # Seven is coprime to the length of each axis of the grid, so every value of each is met.
+    return [t for t in tunings() if t.simple_condition < 1][::7]
+
+
+def _formulas(factors: Factors = theorem_constants) -> Cases:
+    for t, m in itertools.product(_usable(), [*ORDERS, 10]):
+        ours = Derived.like(t)
+        (c1, c2), terms, uniform = ours.brackets, ours.terms(m), ours.theorem_constants(m)
+        actual, ranges = ours.constants(m, (c1, c1), (c2, c2)), {"c1": (c1, 0.9), "c2": (1.1, 99)}
+        bounds = {"theorem": ours.bound(m, uniform), "dagger": ours.bound(m, actual)}
+        bounds["lemmas"] = sum(terms)
+        pairs = {
+            "the theorem's constants": (factors(t, m=m), uniform),
+            "the daggered constants": (dagger_constants(t, m=m), actual),
+            "constants for other ranges": (
+                constants(t, m=m, **ranges),
+                ours.constants(m, **ranges),
+            ),
+            "the three terms": (error_terms(t, m=m), terms),
+            "the two rates": ([rate_bound(t, Constants(2, 3), m=m)], [ours.bound(m, (2, 3))]),
+            "the bounds": (
+                [standardized_bound(t, m=m, method=way) for way in bounds],  # type: ignore[arg-type]
+                bounds.values(),
+            ),
+            "the bounds with σₘ = 3": (
+                [error_bound(**asdict(t), m=m, sigma=3, method=way) for way in bounds],  # type: ignore[arg-type]
+                [float(3 * bound) for bound in bounds.values()],
+            ),
+        }
+        for what, (found, expected) in pairs.items():
+            for pair in zip(found, expected, strict=True):
+                yield DOUBLE.equal(*pair, f"{what}, m={m}, {describe(t)}")
+
+
+def _least_bound(t: Tuning, m: float) -> Real:
+    return min(standardized_bound(t, m=m, method=way) for way in ("theorem", "dagger", "lemmas"))
+
+
+def _with_exact_cut_points(t: Tuning, *, m: float) -> Constants:
+    return constants(t, m=m, c1=(1, 1), c2=(1, 1))
+
+
+def _lotteries(bound: Bound = _least_bound) -> Cases:
+    n, winners = 500, np.arange(501)
+    for eta, (lambda1, lambda2) in itertools.product([0.2, 0.01, 0], [(1.01, 0.2), (2, 1)]):
+        t = Tuning(n, eta=eta, lambda1=lambda1, lambda2=lambda2)
+        clean = np.arange(n) < winners[:, None]
+        down, up = (
+            winsorized_mean(WorstCase(eta, upward=way)(clean), eps=t.eps, axis=1)
+            for way in (False, True)
         )
-        yield Case(bool(np.all(((sums[0] <= error) & (error <= sums[1]))[good])), f"(A.4), {where}")
+        for m in ORDERS:
+            limit = bound(t, m)
+            for p in np.geomspace(1e-5, 0.5, 40):
+                errors = np.maximum(up - p, p - down) / Discrete([0, 1], [1 - p, p]).sigma(m)
+                reached = upper_quantile(errors, stats.binom.pmf(winners, n, p), t.delta)
+                yield DOUBLE.at_most(reached, limit, f"m={m}, p={p:.2g}, {describe(t)}")
 
 
-def _appendix_d(
-    floor: Callable[[Tuning], Real] = lambda t: t.c1_floor, step_factor: float = 1
-) -> Cases:
-    usable = [t for t in tunings() if t.lambert_condition < 1]
-    for t, m in zip(usable, itertools.cycle([*ORDERS, 10])):
-        c1, c2, root, where = t.c1, t.c2, 1 / mp.mpf(m), f"m={m}, {describe(t)}"
-        a = c1**-root + c2**-root
-        b = 2 * c1 ** (1 - root) + (1 + (c2 / c1) ** root) * c2 ** (1 - root)
-        x = t.eta ** (1 - root) if t.eta else 0
-        y = (mp.mpf(t.log_term) / t.n) ** (1 - max(root, 0.5))
-        scaled = t.lambda2**-root * a
-        steps = [
-            t.lambda1**-root * a * x,
-            (mp.sqrt(2) * scaled ** (1 - mp.mpf(min(m, 2)) / 2) + scaled / 3) * y,
-            b * (t.lambda1 ** (1 - root) * x + t.lambda2 ** (1 - root) * y),
-        ]
-        terms = error_terms(t, m=m)
-        for field, term, step in zip(terms._fields, terms, steps, strict=True):
-            # Some steps are equalities for η = 0, and ε is a float.
-            yield at_most(
-                term, step_factor * step, f"the {field} term, {where}", rounding=1e-14
-            )._replace(slack=None)
-        dagger = rate_bound(t, dagger_constants(t, m=m), m=m)
-        yield agree(sum(steps), dagger, f"collecting terms, {where}", within=1e-40 * dagger)
-        yield at_most(sum(terms), dagger, f"lemmas ≤ dagger, {where}")
-        theorem = rate_bound(t, constants(t, m=m, c1=(floor(t), 1), c2=(1, t.c2_ceiling)), m=m)
-        yield at_most(dagger, theorem, f"dagger ≤ theorem, {where}")
+def _large_samples(bound: Bound = _least_bound) -> Cases:
+    for n, eta, m in itertools.product([10**4, 10**7, 10**12], [0, 1e-6, 1e-2], [1.5, 2, 3, 10]):
+        t = Tuning(n, eta=eta, lambda1=2, lambda2=1)
+        yield DOUBLE.at_most(
+            attained_error(**asdict(t), m=m).error, bound(t, m), f"m={m}, {describe(t)}"
+        )
 
 
-def _rates(cap: float = 2) -> Cases:
-    for m in (1.5, 2, 3):
-        start: dict[str, Any] = {"m": m, "lambda1": 2, "lambda2": 1}
-        for what, error in [
-            ("the bound", error_bound),
-            ("the attained error", lambda n, **o: attained_error(n, **o).error),
-        ]:
-            in_eta = math.log10(error(10**12, eta=1e-3, **start) / error(10**12, eta=1e-4, **start))
-            # The other term is under 1% of the whole here, which bends the slope by less.
-            yield agree(in_eta, 1 - 1 / m, f"{what} against η, m={m}", within=0.01)
-        in_n = math.log10(error_bound(10**7, **start) / error_bound(10**6, **start))
-        yield agree(in_n, 1 / min(m, cap) - 1, f"the bound against n, m={m}", within=1e-9)
+def _with_rates(in_eta: Callable[[float], float], in_n: Callable[[float], float]) -> Bound:
+    def bound(t: Tuning, m: float) -> Real:
+        a, b = theorem_constants(t, m=m)
+        return a * t.eta ** in_eta(m) + b * (t.log_term / t.n) ** in_n(m)
+
+    return bound
 
 
-def _coverage(told: Callable[[Tuning], Tuning] = lambda t: t) -> Cases:
-    rng, trials = np.random.default_rng(0), 3000
-    for m, eta in itertools.product((1.5, 2, 3), (0, 0.2)):
+def _coverage(bound: Bound = _least_bound) -> Cases:
+    rng = np.random.default_rng(0)
+    for m, eta in itertools.product((1.5, 2, 3), (0.2, 0)):
         t = Tuning(500, eta=eta, delta=0.05, lambda1=1.1, lambda2=1)
         hard = attained_error(**asdict(t), m=m).distribution
-        for law in (Discrete([0, 1], [0.95, 0.05]), hard, ParetoMixture(m + 0.01)):
-            seen = WorstCase(eta)(law.sample((trials, t.n), rng=rng))
-            errors = np.abs(winsorized_mean(seen, eps=t.eps, axis=1) - law.mean)
-            bound = error_bound(**asdict(told(t)), m=m, sigma=law.sigma(m), method="lemmas")
-            yield frequency_at_most(
-                (errors > bound).sum(), trials, t.delta, f"m={m}, η={eta}, {name(law)}"
-            )
+        for law in (hard, ParetoMixture(m + 0.01), StudentT(m + 0.01)):
+            seen = WorstCase(eta)(law.sample((2000, t.n), rng=rng))
+            errors = np.abs(winsorized_mean(seen, eps=t.eps, axis=1) - law.mean) / law.sigma(m)
+            where = f"m={m}, η={eta} and {name(law)}"
+            yield frequency_at_most(errors > float(bound(t, m)), t.delta, where)
 
+
+def _improved_formulas(factors: Factors = improved_constants) -> Cases:
+    for t, m in itertools.product(_usable(), ORDERS):
+        ours, where = Derived.like(t), f"m={m}, {describe(t)}"
+        # (B.3) with A₊ at its least and r/A₊ at its greatest.
+        floor = (1 - 1 / mp.mpf(t.lambda1)) / mp.e ** (1 + 1 / mp.mpf(t.lambda2))
+        yield DOUBLE.equal(t.improved_c1_floor, floor, where)
+        expected = ours.constants(m, (floor, 1), (1, ours.ceiling))
+        yield from (DOUBLE.equal(*p, where) for p in zip(factors(t, m=m), expected, strict=True))
+
+
+def _improved(floor: Callable[[Tuning], Real] = lambda t: t.improved_c1_floor) -> Cases:
+    for t in tunings():
+        if t.simple_condition < 1:
+            ours, where = Derived.like(t), describe(t)
+            r, share = ours.rate / ours.eps, ours.eta / ours.eps
+            c1, c2 = root(r, 1 - share, -1), root(r, 1 + share, 1)
+            yield DOUBLE.at_most(floor(t), c1, f"{where}, for c₁")
+            yield DOUBLE.at_most(c2, t.c2_ceiling, f"{where}, for c₂")
+            yield DOUBLE.at_most(
+                too_far_out(t, c1, t.outliers), t.delta / 6, f"{where}, too far out"
+            )
+            yield DOUBLE.at_most(too_far_in(t, c2, t.outliers), t.delta / 6, f"{where}, too far in")
+
+
+_EXACT_CUTS = "the cut points may be taken to be the ε-quantiles, with c₁ = c₂ = 1"
 
 THEOREM_21 = Claim(
     "Theorem 2.1",
@@ -128,37 +158,78 @@ THEOREM_21 = Claim(
     ("Lemma B.3", "Lemma B.5", "Remark B.2", "Lemma C.2", "Lemma C.4", "Lemma C.5"),
     (
         Check(
-            _decomposition,
-            Evidence.MONTE_CARLO,
-            "(A.2) to (A.6) on 12,000 samples from the laws of §5, under the worst adversary",
+            _formulas,
+            Evidence.DOUBLE,
+            "the constants, terms and bounds against a second derivation, at five values of m for "
+            f"each tuning, with {TUNING_RANGE}",
             {
-                "the bias term can be left out": {"bias_weight": 0},
-                "the cut point lies below the ε-quantile": {"inner": lambda t: 1},
+                "𝔄ₘ and 𝔅ₘ are the daggered constants": {
+                    "factors": lambda t, m: dagger_constants(t, m=m)
+                }
             },
         ),
         Check(
-            _appendix_d,
-            Evidence.GRID,
-            f"each step of Appendix D wherever (6) holds, for m from 1 to 10, {TUNING_RANGE}",
+            _lotteries,
+            Evidence.DOUBLE,
+            "the least of the three bounds against the (1 − δ)-quantile of the estimator's error, "
+            "summed over every sample of 500 from 40 lotteries, under the worst adversary",
             {
-                "each step has 1% to spare": {"step_factor": 0.99},
-                "the bound on c₁ for η = 0 serves every η": {
-                    "floor": lambda t: mp.exp(-1 - 1 / mp.mpf(t.lambda2))
+                _EXACT_CUTS: {
+                    "bound": lambda t, m: rate_bound(t, _with_exact_cut_points(t, m=m), m=m)
+                }
+            },
+        ),
+        Check(
+            _large_samples,
+            Evidence.DOUBLE,
+            "the least bound against the attained error of Theorem S.6, for n up to 1e12",
+            {
+                "a third moment improves the rate in n": {
+                    "bound": _with_rates(lambda m: 1 - 1 / m, lambda m: 1 - 1 / m)
+                },
+                "the adversary costs a multiple of η, as for bounded data": {
+                    "bound": _with_rates(lambda m: 1, lambda m: 1 - 1 / min(m, 2))
                 },
             },
         ),
         Check(
-            _rates,
-            Evidence.EXACT,
-            "the slopes in n and η on logarithmic axes, for m = 1.5, 2 and 3",
-            {"a third moment improves the rate in n": {"cap": 3}},
-        ),
-        Check(
             _coverage,
             Evidence.MONTE_CARLO,
-            "how often the error exceeds the smallest of the three bounds, “lemmas”, with a "
-            "binomial interval, for hard laws under the worst adversary",
-            {"the bound for η = 0 serves every η": {"told": lambda t: replace(t, eta=0)}},
+            "how often the error exceeds the least bound, against δ, for the laws of §5 and the "
+            "hardest lottery, under the worst adversary",
+            {
+                "the bound for η = 0 serves every η": {
+                    "bound": lambda t, m: _least_bound(replace(t, eta=0), m)
+                }
+            },
+        ),
+    ),
+)
+PROPOSITION_S3 = Claim(
+    "Proposition S.3",
+    "Theorem 2.1 with moderate constants",
+    "tightness",
+    ("theory.improved_constants",),
+    ("Theorem 2.1",),
+    (
+        Check(
+            _improved_formulas,
+            Evidence.DOUBLE,
+            f"the constants against a second derivation, for {TUNING_RANGE}",
+            {
+                "𝔩′ needs no factor 1 − 1/λ₁": {
+                    "factors": lambda t, m: constants(
+                        t, m=m, c1=(mp.exp(-1 - 1 / t.lambda2), 1), c2=(1, t.c2_ceiling)
+                    )
+                }
+            },
+        ),
+        Check(
+            _improved,
+            Evidence.DOUBLE,
+            "the bounds on c₁ and c₂, and the chances that the cut points fail, with "
+            "A± = 1 ∓ η/ε, on the same tunings",
+            {"c₁ ≥ exp(−1/λ₂ − 1), as for η = 0": {"floor": lambda t: mp.exp(-1 - 1 / t.lambda2)}},
         ),
     ),
 )

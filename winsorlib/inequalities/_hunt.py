@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from random import Random
 
+from winsorlib._typing import Real
 from winsorlib.inequalities._chain import MAX_DIGITS, Chain
 from winsorlib.inequalities._compare import Finding, Gap, compare, confirm
 from winsorlib.inequalities._domains import Coordinate, Point
@@ -95,8 +96,13 @@ class Hunt:
 
     def tightest(self, link: int) -> Point:
         """Return the point at which a link has the least slack."""
-        # The + rounds, so that a constant ratio counts as constant.
-        return min(self.gaps, key=lambda p: (+self.gaps[p][link].slack, self.gaps[p][link].size))
+
+        def tightness(point: Point) -> tuple[Real, Real]:
+            # The + rounds, so that a corner is not beaten by a point a hair away from it.
+            gap = self.gaps[point][link]
+            return +gap.slack, gap.size if abs(gap.slack) == 1 else 0
+
+        return min(self.gaps, key=tightness)
 
     def _rounded(self, point: Point, digits: int) -> Point:
         return tuple(d.rounded(x, digits) for d, x in zip(self.chain.domains, point, strict=True))

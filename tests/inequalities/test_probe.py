@@ -119,6 +119,8 @@ def test_lists_are_tried_in_full_and_fractions_stay_exact():
     result = probe(chain, p=[Fraction(1, 3), Fraction(1)], word=["a", "abc"], n=range(5, 0, -2))
     assert len(seen) == result.points == 12
     assert "all 12 cases, in exact arithmetic" in result.summary
+    thirds = probe(lambda p, n: (n * p >= 1, n > 3), p=[Fraction(1, 3)], n=range(6))
+    assert thirds.counterexample == {"p": Fraction(1, 3), "n": 3}
     assert probe(lambda n: (n % 4 == 0, n % 2 == 0), n=range(50)).holds
     assert probe(lambda n: (n % 2 == 0, n % 4 == 0), n=range(50)).counterexample == {"n": 2}
 

@@ -14,6 +14,7 @@ from winsorlib._typing import Real
 from winsorlib.inequalities import _enclosures as enclose
 from winsorlib.inequalities._domains import MAX_VARIABLES, Coordinate, Point, Reals, parse
 from winsorlib.inequalities._interval import BecameFloat, Interval
+from winsorlib.inequalities._numbers import to_fraction
 from winsorlib.inequalities._run import outcomes
 
 Box: TypeAlias = tuple[tuple[Coordinate, Coordinate], ...]
@@ -50,6 +51,8 @@ class Chain:
         self._floats: dict[int, float] = {}
         #: Whether the chain was seen to compute in floats, and not just to return a constant one.
         self.uses_floats = False
+        #: Whether every argument and every side so far was free of rounding.
+        self.exact = True
 
     def values(self, point: Point) -> dict[str, Any]:
         """Return a point as the reader sees it."""
@@ -90,6 +93,7 @@ class Chain:
             if problem:
                 at = self.describe(point, 15)
                 raise ChainError(f"side {i + 1} of the chain is {problem} at {at}")
+            self.exact &= isinstance(side, numbers.Rational)
             if isinstance(side, float | np.floating):
                 self.uses_floats |= bool(self._floats.setdefault(i, float(side)) != side)
         return sides
@@ -109,10 +113,7 @@ class Chain:
             sides = self._unpack(self._call_chain(self._fill(box)))
             if self.uses_floats and any(isinstance(side, float | np.floating) for side in sides):
                 raise BecameFloat("a side was computed in floats")
-            return [
-                Interval.of(0) if right is left else right - left
-                for left, right in itertools.pairwise(map(Interval.of, sides))
-            ]
+            return [_difference(left, right) for left, right in itertools.pairwise(sides)]
 
         with _intervals(digits):
             return outcomes(gaps, lenient=lenient)
@@ -126,6 +127,9 @@ class Chain:
             first, last = domain.value(low), domain.value(high)
             if isinstance(first, bool) or not isinstance(first, numbers.Real):
                 arguments[name] = first
+            elif low == high and self.exact:
+                # An interval around 1/3 would blur ties that fractions decide.
+                arguments[name] = domain.argument(low)
             elif low == high:
                 arguments[name] = Interval.of(first)
             else:
@@ -149,8 +153,10 @@ class Chain:
 
     def _guarded(self, role: str, call: Callable[[dict[str, Any]], Any], point: Point) -> Any:
         parts = zip(self.names, self.domains, point, strict=True)
+        arguments = {name: domain.argument(x) for name, domain, x in parts}
+        self.exact &= not any(isinstance(value, mp.mpf) for value in arguments.values())
         try:
-            return call({name: domain.argument(x) for name, domain, x in parts})
+            return call(arguments)
         except Exception as error:
             cause = f"{type(error).__name__}{f' ({error})' if str(error) else ''}"
             raise ChainError(f"{role} raised {cause} at {self.describe(point, 15)}") from error
@@ -170,6 +176,12 @@ class Chain:
                 f"the chain returned {self._length} sides at one point and {len(sides)} at another"
             )
         return sides  # type: ignore[no-any-return]
+
+
+def _difference(left: Any, right: Any) -> Interval:
+    if isinstance(left, numbers.Rational) and isinstance(right, numbers.Rational):
+        return Interval.of(to_fraction(right) - to_fraction(left))
+    return Interval.of(0) if right is left else Interval.of(right) - Interval.of(left)
 
 
 def _intervals(digits: int) -> Any:

@@ -71,5 +71,5 @@ class Result:
         return "\n".join([self.summary, *lines])
 
     def _repr_html_(self) -> str:
-        header = ("link", "tightest at", "left and right", "left/right")
+        header = ("link", "tightest at", "left and right", "ratio")
         return folded(self.holds, self.summary, header, self._rows)

@@ -60,7 +60,7 @@ def _coverage(hunt: Hunt) -> str:
     if not hunt.exhaustive:
         return f"No counterexample in {count:,} point{'s' * (count > 1)}."
     cases = f"all {count:,} cases" if count > 1 else "the only case"
-    return f"Holds in {cases}{', in exact arithmetic' if _exact(hunt) else ''}."
+    return f"Holds in {cases}{', in exact arithmetic' if hunt.chain.exact else ''}."
 
 
 def _closeness(hunt: Hunt, links: list[Link]) -> str:
@@ -82,15 +82,13 @@ def _closeness(hunt: Hunt, links: list[Link]) -> str:
     return f"Tightest, link by link: {'; '.join(parts)}."
 
 
-def _exact(hunt: Hunt) -> bool:
-    return all(gap.exact for gaps in hunt.gaps.values() for gap in gaps)
-
-
 def _ratio(gap: Gap) -> str:
-    """Write left/right, where that is a measure of tightness."""
+    """Write left/right, or right/left for negative sides: above 1 exactly if the link fails."""
     if not gap.size:
         return "1"
     left, right = to_mpf(gap.left), to_mpf(gap.right)
+    if left < 0 and right < 0:
+        left, right = -right, -left
     if not (0 < left < mp.inf and 0 < right < mp.inf):
         return ""
     return number(left / right, 2) if 2 * left < right else ratio(gap.size / right)
@@ -102,8 +100,8 @@ def _sides(gap: Gap) -> str:
     if isinstance(gap.left, bool) and isinstance(gap.right, bool):
         return f"{gap.left} {sign} {gap.right}"
     left, right = to_mpf(gap.left), to_mpf(gap.right)
-    for digits in range(3, 8):
-        if not gap.size or number(left, digits) != number(right, digits):
+    for digits in range(3, 9):
+        if not gap.size or abs(gap.slack) * 10**digits > 20:
             return f"{number(left, digits)} {sign} {number(right, digits)}"
     near = number(left), f"{number(left)} + {number(abs(gap.size), 2)}"
     return f" {sign} ".join(near if gap.size > 0 else reversed(near))

@@ -26,7 +26,7 @@ def winsorized_mean(
     """Return the winsorized mean (3) of Kock and Preinerstorfer.
 
     With k = ⌈εn⌉, the sample is clipped at its k-th smallest and its k-th largest value and then
-    averaged. So k − 1 values change in each tail, and the cut points are never interpolated.
+    averaged. So at most k − 1 values change in each tail. The cut points are not interpolated.
 
     Parameters
     ----------

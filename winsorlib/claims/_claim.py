@@ -181,10 +181,11 @@ class Outcome:
 
     def _sentence(self) -> str:
         verdicts = [where for check in self.checks for where in check.rejections.values()]
+        cases, variants = sum(check.cases for check in self.checks), len(verdicts)
         return (
             f"{self.claim.name} {'passes' if self.passed else 'FAILS'} in the ledger: "
-            f"{sum(check.cases for check in self.checks):,} comparisons, and "
-            f"{len(verdicts) - verdicts.count(None)} of {len(verdicts)} false variants rejected."
+            f"{cases:,} comparison{'s' * (cases != 1)}, and {variants - verdicts.count(None)} of "
+            f"{variants} false variant{'s' * (variants != 1)} rejected."
         )
 
 

@@ -72,9 +72,7 @@ def _closeness(hunt: Hunt, links: list[Link]) -> str:
     for i, link in enumerate(links):
         gap = hunt.gaps[hunt.tightest(i)][i]
         if link.equality:
-            parts.append("equal throughout")
-        elif not gap.size:
-            parts.append("equal somewhere")
+            parts.append("always equal")
         else:
             parts.append(f"ratio {_ratio(gap)}" if _ratio(gap) else f"gap {number(gap.size, 2)}")
     if len(parts) == 1:

@@ -26,9 +26,7 @@ lint: $(READY)
 # Rewrites the stored outputs. One chapter: make refresh CHAPTERS=book/lambert.ipynb
 CHAPTERS ?= book/*.ipynb
 refresh: $(READY)
-	$(BIN)/jupyter nbconvert --execute --inplace \
-		--Exporter.preprocessors nbconvert.preprocessors.CoalesceStreamsPreprocessor \
-		--ExecutePreprocessor.record_timing=False $(CHAPTERS)
+	$(BIN)/python book/_ext/run_chapters.py $(CHAPTERS)
 
 lab: $(READY)
 	$(BIN)/jupyter lab book

@@ -4,10 +4,9 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
 
+# The extension run_chapters executes the notebooks, several at a time.
 execute:
-  execute_notebooks: force
-  timeout: 300
-  stderr_output: error
+  execute_notebooks: "off"
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
@@ -21,10 +20,12 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
+    run_chapters: book/_ext
     paper_links: book/_ext
     tagged_cells: book/_ext
     offline_scripts: book/_ext
   config:
+    run_chapters: true
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
@@ -38,6 +39,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [code-switch.js]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true

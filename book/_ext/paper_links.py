@@ -1,7 +1,8 @@
 """Turn "Lemma B.2" and "(B.7)" into links, so that chapters can be written in plain Markdown.
 
-A result is a box whose title starts with its name. An equation is display mathematics
-with a ``\\tag``. A name that nothing defines, or that is defined twice, is a warning.
+A result is a box whose title starts with its name, and does not end in ", continued". An equation
+is display mathematics with a ``\\tag``. A name that nothing defines, or that is defined twice, is a
+warning.
 """
 
 import re
@@ -35,7 +36,8 @@ def _targets(env: BuildEnvironment) -> dict[str, dict[str, str]]:
 def _collect(app: Sphinx, doctree: nodes.document) -> None:
     found = _targets(app.env)[app.env.docname] = {}
     for box in doctree.findall(nodes.admonition):
-        if match := re.match(rf"{_RESULT}|Section 4\b", box[0].astext()):
+        match = re.match(rf"{_RESULT}|Section 4\b", box[0].astext())
+        if match and not box[0].astext().endswith(", continued"):
             found[match[0]] = nodes.make_id(match[0])
             box["ids"].insert(0, found[match[0]])
     for block in doctree.findall(nodes.math_block):

@@ -3,6 +3,10 @@
 A cell tagged "result", "note", "aside", "exercise" or "solution" starts with its title in bold.
 A solution may go on in one code cell with the same tag. A cell tagged "caption" belongs to the
 figure above it.
+
+A code cell tagged "step" checks a step of a proof, and a Markdown cell with that tag speaks of such
+code. The page's switch hides both, with their outputs. A code cell tagged "false" is meant to show
+a counterexample or to stay undecided; the tests allow that in no other.
 """
 
 import json
@@ -21,6 +25,8 @@ def _directive(cell: Cell, label: str, continued: bool) -> str:
     first, _, body = "".join(cell["source"]).partition("\n")
     title = first.strip("*")
     match _tags(cell):
+        case ["step"]:
+            head, body = "{div} tag_step", "".join(cell["source"])
         case ["result"]:
             own = " own" if title.split()[1].startswith("S.") else ""
             head = f"{{admonition}} {title}\n:class: result{own}"
@@ -51,9 +57,9 @@ def _expand(app: Sphinx, docname: str, source: list[str]) -> None:
         elif cell["cell_type"] == "markdown" and tags:
             if tags == ["exercise"]:
                 label = f"exercise-{docname.rpartition('/')[2]}-{len(cells)}"
-            continued = following is not None and _tags(following) == ["solution"]
+            continued = following is not None and "solution" in _tags(following)
             cells.append(cell | {"source": _directive(cell, label, continued)})
-        elif tags == ["solution"]:
+        elif "solution" in tags:
             end = {"cell_type": "markdown", "id": f"{cell['id']}-end", "metadata": {}}
             cells += [cell, end | {"source": ":::{solution-end}\n:::"}]
         else:

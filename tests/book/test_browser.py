@@ -34,7 +34,8 @@ def site(browser, tmp_path_factory):
     for name in ("book", "winsorlib"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "_toc.yml", folder)
-    config = (ROOT / "_config.yml").read_text("utf-8").replace("force", "'off'")
+    config = (ROOT / "_config.yml").read_text("utf-8")
+    config = config.replace("run_chapters: true", "run_chapters: false")
     (folder / "_config.yml").write_text(config, "utf-8")
     jupyter_book = Path(sys.executable).with_name("jupyter-book")
     subprocess.run([jupyter_book, "build", folder, "-W", "-n", "-q"], check=True)
@@ -80,6 +81,29 @@ def test_page(visit, name):
         assert target.is_file(), link
         if link.fragment:
             assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8"), link
+
+
+def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
+    page = visit("book/theorem")
+    code, verdicts = page.locator(".cell_input:visible"), page.locator(".verdict:visible")
+    mathematics = page.locator("div.math:visible, figure:visible")
+    shown = mathematics.count()
+    assert min(code.count(), verdicts.count(), shown) > 10
+
+    page.get_by_role("switch", name="Show code").uncheck()
+    assert (code.count(), verdicts.count(), mathematics.count()) == (0, 0, shown)
+    assert page.locator(".tag_step:visible").count() == 0
+    visit("book/lambert")
+    assert code.count() == 0
+    page.get_by_role("switch", name="Show code").check()
+    assert code.count() > 10
+
+
+def test_a_verdict_unfolds(visit):
+    verdict = visit("book/lambert").locator(".verdict").first
+    assert not verdict.locator("table").is_visible()
+    verdict.locator("summary").click()
+    assert verdict.locator("table").is_visible()
 
 
 @pytest.mark.parametrize("name", ["book/estimator", "book/lepski", "book/tightness"])

@@ -15,6 +15,7 @@ parts:
       - file: book/cutpoints
       - file: book/terms
       - file: book/theorem
+      - file: book/workshop
   - caption: Adaptation and evidence
     chapters:
       - file: book/lepski

@@ -14,8 +14,8 @@ __all__ = ["RandSpending", "load_newcomb", "load_paper_tables", "load_rand_spend
 class RandSpending(NamedTuple):
     """Two arrays with one entry per person."""
 
-    coinsurance: Floats  #: The share of each bill paid by the family, in percent
-    spending: Floats  #: Medical spending in the year, in dollars
+    coinsurance: Floats  #: The plan's coinsurance rate as recorded, in percent
+    spending: Floats  #: Medical spending in the year, in dollars, without outpatient mental care
 
 
 def _records(name: str) -> list[dict[str, str]]:
@@ -38,8 +38,11 @@ def load_rand_spending() -> RandSpending:
     """Return the first-year medical spending of 5,638 people.
 
     The data are from the RAND Health Insurance Experiment, as used by Cameron and Trivedi (2005):
-    the columns ``coins`` and ``meddol`` (rounded to cents) for year 1 of the ``randhie`` file of
-    statsmodels, which declares it public domain.
+    the columns ``coins`` and ``meddol`` (rounded to cents) for year 1 of statsmodels'
+    ``datasets/randhie/src/randhie.csv``, which statsmodels declares public domain.
+
+    The rate does not identify the plan. Of the 3,088 people at 0, only 1,872 had free care. The
+    other 1,216 were on the individual-deductible plan, as were all 273 at 100.
 
     >>> print(f"{load_rand_spending().spending.mean():.2f}")
     153.60

@@ -26,6 +26,7 @@ def test_imports_run_one_way():
 
 
 def test_the_readme_example():
-    (example,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))
     test = doctest.DocTestParser().get_doctest(example, {}, "README", None, 0)
     assert doctest.DocTestRunner().run(test) == (0, 5)

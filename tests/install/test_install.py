@@ -53,7 +53,8 @@ def test_a_clean_installation_works(wheel, tmp_path, source):
         "winsorlib",
     }
 
-    (example,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))
     (tmp_path / "example.txt").write_text(example, "utf-8")
     assert "5 passed" in run(scripts / "python", "-m", "doctest", "-v", "example.txt", cwd=tmp_path)
     script = "from winsorlib.datasets import *; print(load_rand_spending().spending.size)"

@@ -125,7 +125,8 @@ def adaptive_mean(
         The ratio of the grid, in (0, 1). A grid of more than 2,000 points is refused.
     method
         The radii: ``"theorem"`` for the paper's, or ``"sharp"`` for those of Theorem S.5.
-        The paper's are so wide that only enormous outliers are noticed.
+        At the default λ₁ and λ₂, the paper's are so wide that only enormous outliers are noticed.
+        A larger λ₂ shortens them.
 
     Returns
     -------
@@ -145,6 +146,8 @@ def adaptive_mean(
     ...     print(f"{result.estimate:.2f}, stopped at {result.g_hat} of {result.g_max}")
     9999.97, stopped at 48 of 48
     0.28, stopped at 19 of 48
+    >>> print(f"{adaptive_mean(x, sigma=1, lambda2=1).estimate:.2f}")
+    0.26
     """
     sigma, m, rho = real("sigma", sigma), real("m", m), real("rho", rho)
     choice("method", method, get_args(RadiusMethod))

@@ -83,12 +83,19 @@ def error_bound(
 
     Examples
     --------
+    The theorem's constants blow up as λ₁ nears 1, and the default is 1.01.
+
     >>> for method in ["theorem", "dagger", "lemmas", "sharp"]:
-    ...     print(method, f"{error_bound(500, method=method):.3g}")
-    theorem 5.88e+110
-    dagger 10.2
-    lemmas 2.05
-    sharp 0.535
+    ...     print(method, f"{error_bound(500, eta=0.2, method=method):.3g}")
+    theorem 5.58e+111
+    dagger 701
+    lemmas 178
+    sharp 8.17
+
+    For η = 0 the estimate does not depend on λ₁, so any λ₁ gives a bound on it. Take a large one.
+
+    >>> round(error_bound(500, lambda1=1000), 1)
+    16.2
     """
     tuning = feasible_tuning(n, eta, delta, lambda1, lambda2)
     return float(real("sigma", sigma) * standardized_bound(tuning, m=m, method=method))

@@ -62,9 +62,9 @@ def dagger_constants(tuning: Tuning, *, m: float = 2) -> Constants:
 def improved_constants(tuning: Tuning, *, m: float = 2) -> Constants:
     """Return the constants of Proposition S.3, the book's own variant of Theorem 2.1.
 
-    >>> tuning = Tuning(500)
-    >>> print(mp.nstr(rate_bound(tuning, improved_constants(tuning)), 3))
-    158.0
+    >>> tuning = Tuning(500, eta=0.2)
+    >>> round(float(rate_bound(tuning, improved_constants(tuning))))
+    1494
     """
     return constants(tuning, m=m, c1=(tuning.improved_c1_floor, 1), c2=(1, tuning.c2_ceiling))
 

@@ -1,5 +1,6 @@
 """What nbval cannot see."""
 
+import itertools
 import json
 import re
 import shutil
@@ -21,7 +22,13 @@ TEACHING = sorted(CELLS.keys() - {"index", "notation", "checked"})
 
 
 def tags(cell):
-    return cell["metadata"].get("tags")
+    return cell["metadata"].get("tags", [])
+
+
+def printed(cell):
+    """Return the text of a cell's outputs."""
+    parts = (o.get("text") or o["data"].get("text/plain", []) for o in cell["outputs"])
+    return "\n".join(map("".join, parts))
 
 
 @pytest.mark.parametrize("name", CELLS)
@@ -47,7 +54,41 @@ def test_every_figure_has_a_caption_and_a_description(name):
 def test_every_claim_is_stated_and_verified_in_its_chapter(claim):
     results = [cell for cell in CELLS[claim.chapter] if tags(cell) == ["result"]]
     assert any(cell["source"][0].startswith(f"**{claim.name}") for cell in results)
-    assert f'"{claim.name}"' in TEXT[claim.chapter]
+    assert f'verify("{claim.name}")' in TEXT[claim.chapter]
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_a_check_objects_only_where_it_is_meant_to(name):
+    # Results are returned and not raised, so a refresh would store a false step without a word.
+    for cell in CELLS[name]:
+        if cell["cell_type"] == "code":
+            objects = re.search(r"Counterexample|Undecided|FAIL", printed(cell))
+            assert bool(objects) == ("false" in tags(cell)), "".join(cell["source"])
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_at_most_three_formulas_stand_in_a_row_without_code(name):
+    in_a_row = 0
+    for cell in CELLS[name]:
+        if cell["cell_type"] == "markdown":
+            in_a_row += "".join(cell["source"]).count("$$") // 2
+            assert in_a_row <= 3, "".join(cell["source"])
+        elif "hide-input" not in tags(cell):
+            in_a_row = 0
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_every_formula_of_a_proof_is_followed_by_a_step(name):
+    proving = False
+    for cell, following in itertools.pairwise(
+        c for c in CELLS[name] if tags(c) != ["step"] or "outputs" in c
+    ):
+        text = "".join(cell["source"])
+        if cell["cell_type"] == "markdown" and not tags(cell):
+            proving |= bool(re.search(r"\*\*Proof|## Proof", text))
+            if proving and "$$" in text:
+                assert "step" in tags(following), text
+            proving &= "∎" not in text
 
 
 def test_every_teaching_chapter_has_graded_exercises_with_solutions():
@@ -58,9 +99,8 @@ def test_every_teaching_chapter_has_graded_exercises_with_solutions():
                 counts[name] += 1
                 grade = r"\*(Pencil|Computer), (quick check|standard|project)\.\*"
                 kind = re.match(grade, cell["source"][2])[1]
-                parts = [
-                    c["cell_type"] for c in CELLS[name][i + 1 : i + 3] if tags(c) == ["solution"]
-                ]
+                after = CELLS[name][i + 1 : i + 3]
+                parts = [c["cell_type"] for c in after if "solution" in tags(c)]
                 assert parts == (["markdown"] if kind == "Pencil" else ["markdown", "code"])
     assert min(counts.values()) >= 2
     assert sum(counts.values()) >= 36

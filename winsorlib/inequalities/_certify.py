@@ -1,11 +1,13 @@
 """A proof by subdivision, in interval arithmetic."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 from winsorlib._precision import working_digits
 from winsorlib.inequalities._chain import Box, Chain
+from winsorlib.inequalities._confirm import ruled_out, two_faced
 from winsorlib.inequalities._cover import Cover
 from winsorlib.inequalities._hunt import Hunt
 from winsorlib.inequalities._probe import SEARCH_DIGITS, search
@@ -28,7 +30,9 @@ def certify(
     the two sides touch.
 
     The chain may use arithmetic, powers, `abs`, `min`, `max`, comparisons, and this module's
-    `exp`, `log`, `sqrt` and `lambertw`. A float in it stands for its exact binary value.
+    `exp`, `log`, `sqrt` and `lambertw`. It must hold both for the binary value of each float and
+    for what was meant: 1/10 for 0.1, and anything within a relative 6e-14 of a float that was
+    computed.
 
     Parameters
     ----------
@@ -58,25 +62,60 @@ def certify(
         hunt = Hunt(Chain(chain, where, domains))
         if violation := search(hunt):
             return conclude(hunt, violation)
-        cover = Cover(hunt)
-        violation = cover.run()
-        result = replace(conclude(hunt, violation), pieces=cover.examined)
-        if violation:
-            return result
-        pieces = f"{cover.examined:,} piece{'s' * (cover.examined > 1)}"
-        if not cover.left:
-            return replace(
-                result, holds=True, summary=f"Certified on the whole domain, in {pieces}."
-            )
-        boxes = [piece.box for piece in cover.left]
-        links = sorted({link + 1 for piece in cover.left for link in piece.links})
-        summary = (
-            f"Undecided after {pieces}: no counterexample, but no proof of "
-            f"link{'s' * (len(links) > 1)} {', '.join(map(str, links))} for "
-            f"{_extent(hunt.chain, boxes)}. The rest is certified."
+        return _prove(hunt)
+
+
+def _prove(hunt: Hunt) -> Result:
+    _require_one_face(hunt)
+    chain, links = hunt.chain, len(next(iter(hunt.gaps.values())))
+    cover = Cover(chain, links, hunt.fails)
+    violation = cover.run()
+    result = replace(conclude(hunt, violation), pieces=cover.examined)
+    if violation:
+        return result
+    if not cover.left and chain.reading.mattered:
+        chain = chain.as_meant
+        cover = Cover(chain, links, lambda point, link: False)
+        cover.run()
+    return _covered(replace(result, pieces=cover.examined), chain, cover)
+
+
+def _require_one_face(hunt: Hunt) -> None:
+    """Refuse functions about whose values the intervals would prove nothing."""
+    known = list(hunt.gaps)
+    points = [*known[:: len(known) // 20 + 1], *(point for point, _ in hunt.findings)][:40]
+    if all(ruled_out(hunt.chain, point) for point in points):
+        raise ValueError(
+            "the points that seemed to meet the hypotheses fail them in interval arithmetic; "
+            "does `where` rest on rounding, catch errors or test types?"
         )
-        undecided = tuple(_values(hunt.chain, box) for box in dict.fromkeys(boxes))
-        return replace(result, holds=None, summary=summary, undecided=undecided)
+    for point in points:
+        if two_faced(hunt.chain, point, hunt.gaps[point]):
+            raise TypeError(
+                "certify cannot run the chain on intervals: it gives other values on them than on "
+                f"numbers, at {hunt.chain.describe(point)}; does it catch errors or test types?"
+            )
+
+
+def _covered(result: Result, chain: Chain, cover: Cover) -> Result:
+    pieces = f"{cover.examined:,} piece{'s' * (cover.examined > 1)}"
+    if not cover.left:
+        summary = f"Certified on the whole domain, in {pieces}."
+        if not any(map(chain.has_order, range(len(chain.domains)))):
+            count = math.prod(int(domain.size) for domain in chain.domains)
+            summary = f"Certified at the {count:,} listed point{'s' * (count > 1)}."
+        return replace(result, holds=True, summary=summary)
+    boxes = [piece.box for piece in cover.left]
+    links = sorted({link + 1 for piece in cover.left for link in piece.links})
+    reason = "" if chain.reading.literal else " The proof would rest on how a float is rounded."
+    summary = (
+        f"Undecided after {pieces}: no counterexample, but no proof of "
+        f"link{'s' * (len(links) > 1)} {', '.join(map(str, links))} on {len(boxes):,} that "
+        f"{'have' if len(boxes) > 1 else 'has'} {_extent(chain, boxes)}. "
+        f"The rest is certified.{reason}"
+    )
+    undecided = tuple(_values(chain, box) for box in dict.fromkeys(boxes))
+    return replace(result, holds=None, summary=summary, undecided=undecided)
 
 
 def _values(chain: Chain, box: Box) -> dict[str, tuple[Any, Any]]:

@@ -1,5 +1,7 @@
 """Calling the reader's functions, and saying clearly what went wrong in them."""
 
+import copy
+import functools
 import inspect
 import itertools
 import numbers
@@ -13,8 +15,9 @@ from winsorlib._precision import working_digits
 from winsorlib._typing import Real
 from winsorlib.inequalities import _enclosures as enclose
 from winsorlib.inequalities._domains import MAX_VARIABLES, Coordinate, Point, Reals, parse
+from winsorlib.inequalities._floats import Reading
 from winsorlib.inequalities._interval import BecameFloat, Interval
-from winsorlib.inequalities._numbers import to_fraction
+from winsorlib.inequalities._numbers import rounded, to_fraction
 from winsorlib.inequalities._run import outcomes
 
 Box: TypeAlias = tuple[tuple[Coordinate, Coordinate], ...]
@@ -41,7 +44,8 @@ class Chain:
                 f"got {len(domains)}"
             )
         self.names = list(domains)
-        with working_digits(MAX_DIGITS):
+        # An end such as e must be finer than any comparison.
+        with working_digits(MAX_DIGITS + 20):
             self.domains = [parse(name, domain) for name, domain in domains.items()]
         self._function, self._where = function, where
         _check_call("the chain", function, self.names)
@@ -51,8 +55,21 @@ class Chain:
         self._floats: dict[int, float] = {}
         #: Whether the chain was seen to compute in floats, and not just to return a constant one.
         self.uses_floats = False
-        #: Whether every argument and every side so far was free of rounding.
+        #: Whether no rounding was seen so far.
         self.exact = True
+        self.reading = Reading(literal=True)
+
+    @functools.cached_property
+    def as_meant(self) -> "Chain":
+        """The same chain, with its floats read as what they were probably meant to be."""
+        twin = copy.copy(self)
+        twin.domains = [domain.as_meant() for domain in self.domains]
+        twin.reading = Reading(literal=False)
+        return twin
+
+    def meant(self, point: Point) -> Point:
+        """Return a point of `as_meant`."""
+        return tuple(d.meant(x) for d, x in zip(self.domains, point, strict=True))
 
     def values(self, point: Point) -> dict[str, Any]:
         """Return a point as the reader sees it."""
@@ -98,25 +115,26 @@ class Chain:
                 self.uses_floats |= bool(self._floats.setdefault(i, float(side)) != side)
         return sides
 
-    def enclose_where(self, box: Box, digits: int, *, lenient: bool = False) -> set[bool]:
+    def enclose_where(self, box: Box, digits: int) -> set[bool]:
         """Return what the hypotheses can be in a box."""
         if self._where is None:
             return {True}
         with _intervals(digits):
-            found = outcomes(lambda: self._call_where(self._fill(box)), lenient=lenient)
+            found = outcomes(lambda: self._call_where(self._fill(box)), self.reading)
         return set(map(_truth, found))
 
-    def enclose_gaps(self, box: Box, digits: int, *, lenient: bool = False) -> list[list[Interval]]:
+    def enclose_gaps(self, box: Box, digits: int) -> list[list[Interval]]:
         """Enclose right − left of each link over a box, along each branch of the chain."""
 
         def gaps() -> list[Interval]:
             sides = self._unpack(self._call_chain(self._fill(box)))
             if self.uses_floats and any(isinstance(side, float | np.floating) for side in sides):
                 raise BecameFloat("a side was computed in floats")
-            return [_difference(left, right) for left, right in itertools.pairwise(sides)]
+            pairs = itertools.pairwise(sides)
+            return [Interval.of(0) if b is a else Interval.of(b) - a for a, b in pairs]
 
         with _intervals(digits):
-            return outcomes(gaps, lenient=lenient)
+            return outcomes(gaps, self.reading)
 
     def _fill(self, box: Box) -> dict[str, Any]:
         """Return the arguments that stand for a box. Of a list, it must hold a single value."""
@@ -127,11 +145,8 @@ class Chain:
             first, last = domain.value(low), domain.value(high)
             if isinstance(first, bool) or not isinstance(first, numbers.Real):
                 arguments[name] = first
-            elif low == high and self.exact:
-                # An interval around 1/3 would blur ties that fractions decide.
-                arguments[name] = domain.argument(low)
             elif low == high:
-                arguments[name] = Interval.of(first)
+                arguments[name] = Interval.of(to_fraction(first) if mp.isfinite(first) else first)
             else:
                 bounds = enclose.hull(enclose.around(first), enclose.around(last))
                 arguments[name] = Interval(bounds, {i: enclose.iv.mpf(1)})
@@ -154,12 +169,16 @@ class Chain:
     def _guarded(self, role: str, call: Callable[[dict[str, Any]], Any], point: Point) -> Any:
         parts = zip(self.names, self.domains, point, strict=True)
         arguments = {name: domain.argument(x) for name, domain, x in parts}
-        self.exact &= not any(isinstance(value, mp.mpf) for value in arguments.values())
+        token = rounded.set(any(isinstance(value, mp.mpf) for value in arguments.values()))
         try:
             return call(arguments)
         except Exception as error:
             cause = f"{type(error).__name__}{f' ({error})' if str(error) else ''}"
-            raise ChainError(f"{role} raised {cause} at {self.describe(point, 15)}") from error
+            at = self.describe(point, 15)
+            raise ChainError(f"{role} raised {cause} at {at}{_advice(error)}") from error
+        finally:
+            self.exact &= not rounded.get()
+            rounded.reset(token)
 
     def _unpack(self, sides: Any) -> list[Any]:
         if isinstance(sides, str | bytes | Mapping | Set) or not np.iterable(sides):
@@ -178,10 +197,12 @@ class Chain:
         return sides  # type: ignore[no-any-return]
 
 
-def _difference(left: Any, right: Any) -> Interval:
-    if isinstance(left, numbers.Rational) and isinstance(right, numbers.Rational):
-        return Interval.of(to_fraction(right) - to_fraction(left))
-    return Interval.of(0) if right is left else Interval.of(right) - Interval.of(left)
+def _advice(error: Exception) -> str:
+    if "ufunc" in str(error):
+        return "; NumPy takes no mpmath numbers, so use winsorlib.inequalities or mpmath"
+    if isinstance(error, OverflowError) and "range" in str(error):
+        return "; a float overflowed, so write Fraction(3, 2)**n for 1.5**n, and do not use math"
+    return ""
 
 
 def _intervals(digits: int) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,10 +10,9 @@ from mpmath import libmp
 
 from winsorlib._typing import Real
 from winsorlib.inequalities import _enclosures as enclose
-from winsorlib.inequalities._chain import MAX_DIGITS, Box
+from winsorlib.inequalities._chain import MAX_DIGITS, Box, Chain
 from winsorlib.inequalities._domains import Point
 from winsorlib.inequalities._enclosures import Bounds, TooWide, ends
-from winsorlib.inequalities._hunt import Hunt
 from winsorlib.inequalities._interval import Interval
 
 MAX_PIECES = 10_000
@@ -30,11 +30,10 @@ class Piece(NamedTuple):
 class Cover:
     """A proof in progress. It takes the largest pieces first, so that what is left is small."""
 
-    def __init__(self, hunt: Hunt) -> None:
-        self._hunt, self._chain = hunt, hunt.chain
-        box = tuple((domain.low, domain.high) for domain in self._chain.domains)
-        links = tuple(range(len(next(iter(hunt.gaps.values())))))
-        self._queue = deque([Piece(box, links, (0,) * len(box))])
+    def __init__(self, chain: Chain, links: int, fails: Callable[[Point, int], bool]) -> None:
+        self._chain, self._fails = chain, fails
+        box = tuple((domain.low, domain.high) for domain in chain.domains)
+        self._queue = deque([Piece(box, tuple(range(links)), (0,) * len(box))])
         self.examined = self._spent = 0
         #: The pieces on which nothing was decided.
         self.left: list[Piece] = []
@@ -72,7 +71,7 @@ class Cover:
         at_centre = self._gaps(tuple((x, x) for x in centre), digits)
         for link in links:
             if not at_centre or any(gaps[link].ends[1] < 0 for gaps in at_centre):
-                if self._hunt.fails(centre, link):
+                if self._fails(centre, link):
                     return centre, link
             elif not _proved(at_centre, link) and digits < MAX_DIGITS:
                 piece = piece._replace(digits=min(2 * digits, MAX_DIGITS))

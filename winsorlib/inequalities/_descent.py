@@ -14,10 +14,12 @@ from winsorlib.inequalities._compare import Gap, measure
 from winsorlib.inequalities._domains import Point
 from winsorlib.inequalities._hunt import Hunt
 from winsorlib.inequalities._numbers import to_fraction, to_mpf
+from winsorlib.inequalities._simplex import slide
 
 Height = Callable[[Gap], Real]
 
 _MAX_SWEEPS = 120
+_POINTS_WITHOUT_A_SLOPE = 1000
 _PATIENCE = 10  # sweeps without real progress
 
 
@@ -39,7 +41,12 @@ def minimise(hunt: Hunt, link: int, survey: list[Point]) -> None:
     The relative slack is flat where the sides differ in sign, so the plain gap gets its turn too.
     """
     points = [point for point in survey if 0 < hunt.gaps[point][link].size < mp.inf]
+    sizes = {hunt.gaps[point][link].size for point in points}
+    if len(sizes) == 1 or any(isinstance(side, bool) for side in hunt.gaps[survey[0]][link][:2]):
+        hunt.draw(_POINTS_WITHOUT_A_SLOPE)
+        return
     done: set[Point] = set()
+    stalled = []
     for height, starts in [(_relative, 3), (_absolute, 2)]:
         sloping = [point for point in points if height(hunt.gaps[point][link]) < mp.inf]
         heights = [height(hunt.gaps[point][link]) for point in sloping]
@@ -48,6 +55,23 @@ def minimise(hunt: Hunt, link: int, survey: list[Point]) -> None:
             end = _polish(hunt, link, height, _walk(hunt, link, height, start))
             if hunt.fails(end, link):
                 return
+            if hunt.gaps[end][link].slack > 1e-6:
+                stalled.append((end, height))
+    if stalled:
+        _slide(hunt, link, *min(stalled, key=lambda end: hunt.gaps[end[0]][link].slack))
+
+
+def _slide(hunt: Hunt, link: int, start: Point, height: Height) -> None:
+    """Go on from where steps along the axes have stalled, for as long as that pays."""
+
+    def level(point: Point) -> Real:
+        return height(hunt.gaps[point][link]) or mp.inf
+
+    for _ in range(3):
+        end = slide(hunt, link, level, start)
+        if hunt.fails(end, link) or not level(end) < 0.9 * level(start):
+            return
+        start = end
 
 
 def _valleys(points: list[Point], heights: list[Real]) -> list[Point]:

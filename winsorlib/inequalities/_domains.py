@@ -15,7 +15,8 @@ from mpmath import mp
 
 from winsorlib._report import number
 from winsorlib._typing import Real
-from winsorlib.inequalities._numbers import Whole, plainest, to_fraction, to_mpf
+from winsorlib.inequalities._floats import meant
+from winsorlib.inequalities._numbers import Whole, plainest, size, to_fraction, to_mpf
 
 Coordinate: TypeAlias = Any
 Point: TypeAlias = tuple[Coordinate, ...]
@@ -49,7 +50,7 @@ class Reals:
 
     def bits(self, x: Fraction) -> int:
         """Return how many bits it takes to add 1 to a coordinate exactly."""
-        return max(x.numerator.bit_length(), x.denominator.bit_length())
+        return size(x)
 
     def describe(self, x: Fraction, digits: int) -> str:
         """Write a coordinate, as an offset if it is close to an end."""
@@ -58,6 +59,18 @@ class Reals:
             if x != end and text == number(to_mpf(end), digits):
                 return f"{text} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
         return text
+
+    def as_meant(self) -> "Reals":
+        """Return the interval with 1/10 for an end of 0.1."""
+        return Reals(*sorted(map(self.meant, (self.low, self.high))))
+
+    def meant(self, x: Fraction) -> Fraction:
+        """Return a coordinate of `as_meant`."""
+        return to_fraction(_as_meant(plainest(x)))
+
+    def nearest(self, x: Fraction) -> Fraction:
+        """Return a short coordinate close to a number, which may lie outside."""
+        return self._inside(_short(x, 40))
 
     def room(self, x: Fraction) -> Fraction:
         """Return the distance to the nearest end, or to 0."""
@@ -171,6 +184,14 @@ class Choices:
             return number(value, 15)
         return str(value)
 
+    def as_meant(self) -> "Choices":
+        """Return the values with 1/10 for 0.1."""
+        return self if isinstance(self.values, range) else Choices([*map(_as_meant, self.values)])
+
+    def meant(self, i: int) -> int:
+        """Return a coordinate of `as_meant`."""
+        return i
+
     def room(self, i: int) -> Fraction:
         """Return 0: there is nothing between one value and the next."""
         return Fraction(0)
@@ -231,6 +252,10 @@ def parse(name: str, domain: Any) -> Domain:
     if low > high:
         raise ValueError(f"the domain of {name} must have low <= high, got {name}={domain!r}")
     return Reals(low, high)
+
+
+def _as_meant(value: Any) -> Any:
+    return (isinstance(value, float) and math.isfinite(value) and meant(value)) or value
 
 
 def _exponent(x: Fraction) -> int:

@@ -26,7 +26,7 @@ _GUARD_BITS = 30
 class TooWide(BaseException):
     """The interval reaches outside a function's domain, and a narrower one might not.
 
-    This is no Exception, so that a chain cannot catch it and carry on down the wrong branch.
+    This is no Exception, so that a chain is unlikely to catch it.
     """
 
 
@@ -111,7 +111,7 @@ def sqrt(x: Bounds) -> Bounds:
 
 def exp(x: Bounds) -> Bounds:
     """Enclose the exponential function."""
-    return _increasing(mp.exp, x, exact_at=0)
+    return _increasing(exp_estimate, x, exact_at=0)
 
 
 def log(x: Bounds) -> Bounds:
@@ -169,6 +169,13 @@ def _root(y: Real, branch: int) -> Bounds:
 def lambert_domain(branch: int) -> str:
     """Say where a branch of W is real."""
     return f"lambertw(x, {branch}) needs -1/e <= x{' < 0' if branch else ''}"
+
+
+def exp_estimate(x: Real) -> Real:
+    """Return eˣ, unless even the exponent of the result is too long to compute."""
+    if mp.isfinite(x) and mp.mag(x) > 20_000:
+        raise OverflowError("exp needs a number of at most 6,000 digits; narrow the domain")
+    return mp.exp(x)
 
 
 def lambert_estimate(y: Real, branch: int) -> Real:

@@ -9,7 +9,8 @@ from mpmath import libmp, mp
 from winsorlib._typing import Real
 from winsorlib.inequalities import _enclosures as enclose
 from winsorlib.inequalities._interval import Interval
-from winsorlib.inequalities._run import current_run
+from winsorlib.inequalities._numbers import rounded
+from winsorlib.inequalities._run import current_run, noting_refusals
 
 
 def exp(x: Any) -> Any:
@@ -21,7 +22,7 @@ def exp(x: Any) -> Any:
     >>> print(mp.nstr(exp(-1000), 4))
     5.076e-435
     """
-    return _apply(x, mp.exp, Interval.exp)
+    return _apply(x, enclose.exp_estimate, Interval.exp)
 
 
 def log(x: Any) -> Any:
@@ -72,6 +73,7 @@ def lambertw(x: Any, k: int = 0) -> Any:
     return _apply(x, of_number, lambda interval: interval.lambertw(k))
 
 
+@noting_refusals
 def _apply(
     x: Any, of_number: Callable[[Real], Real], of_interval: Callable[[Interval], Interval]
 ) -> Any:
@@ -91,4 +93,5 @@ def _apply(
     # Beside intervals, a constant such as sqrt(2) must be enclosed too.
     if isinstance(x, Interval) or current_run.get():
         return of_interval(Interval.of(x))
+    rounded.set(True)
     return of_number(mp.convert(x))

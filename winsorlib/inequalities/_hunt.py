@@ -7,11 +7,13 @@ from random import Random
 
 from winsorlib._typing import Real
 from winsorlib.inequalities._chain import MAX_DIGITS, Chain
-from winsorlib.inequalities._compare import Finding, Gap, compare, confirm
+from winsorlib.inequalities._compare import Gap, compare
+from winsorlib.inequalities._confirm import Finding, confirm, hidden_by_floats
 from winsorlib.inequalities._domains import Coordinate, Point
 
 MAX_LISTED = 5000
 _MAX_DRAWS = 20_000
+_VIOLATIONS = (Finding.VIOLATION, Finding.VIOLATION_WITHOUT_INTERVALS)
 
 
 class Hunt:
@@ -25,6 +27,7 @@ class Hunt:
         )
         #: What became of each link that seemed to fail at a point.
         self.findings: dict[tuple[Point, int], Finding] = {}
+        self._rng, self._drawn = Random(0), 0
 
     def look(self, point: Point) -> list[Gap] | None:
         """Return the gaps at a point, or None if it fails the hypotheses."""
@@ -37,7 +40,8 @@ class Hunt:
     def look_again(self, point: Point) -> None:
         """Go straight to the cap, in case the same digits were lost at each lower precision."""
         if not any((point, link) in self.findings for link in range(len(self.gaps[point]))):
-            self.gaps[point] = compare(self.chain, point, digits=MAX_DIGITS)
+            gaps = enumerate(compare(self.chain, point, digits=MAX_DIGITS))
+            self.gaps[point] = [hidden_by_floats(self.chain, point, *gap) or gap[1] for gap in gaps]
 
     def fails(self, point: Point, link: int) -> bool:
         """Return whether a link is confirmed to fail at a point."""
@@ -48,24 +52,25 @@ class Hunt:
             self.findings[point, link] = confirm(self.chain, point, link)
         if self.findings[point, link] in (Finding.ROUNDING, Finding.FLOAT_CONSTANT):
             gaps[link] = gaps[link].tied()
-        return self.findings[point, link] is Finding.VIOLATION
+        return self.findings[point, link] in _VIOLATIONS
 
     def survey(self) -> None:
         """Look at every point of a small domain, or else at the corners and at random points."""
-        wanted, tried = 120 + 20 * len(self.chain.domains), 0
-        for corner in self._listed():
-            self.look(corner)
-            tried += 1
-        wanted += len(self.gaps)
-        rng = Random(0)
-        while not self.exhaustive and len(self.gaps) < wanted and tried < _MAX_DRAWS:
-            self.look(tuple(domain.draw(rng) for domain in self.chain.domains))
-            tried += 1
+        listed = len([self.look(corner) for corner in self._listed()])
+        if not self.exhaustive:
+            self.draw(len(self.gaps) + 120 + 20 * len(self.chain.domains))
         if not self.gaps:
+            tried = listed + self._drawn
             raise ValueError(
                 f"none of the {tried:,} points tried meets the hypotheses in `where`, so nothing "
                 "was tested; narrow the domains, or solve an equation for one of its variables"
             )
+
+    def draw(self, wanted: int) -> None:
+        """Look at random points until `wanted` are known in all."""
+        while len(self.gaps) < wanted and self._drawn < _MAX_DRAWS:
+            self.look(tuple(domain.draw(self._rng) for domain in self.chain.domains))
+            self._drawn += 1
 
     def violation(self) -> tuple[Point, int] | None:
         """Return a point and a link that fails there, trying the clearest cases first."""

@@ -3,12 +3,24 @@
 import numbers
 import operator
 from collections.abc import Callable
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
 from mpmath import mp
 
 from winsorlib._typing import Real
+
+#: Longer numbers are rounded, because exact arithmetic on them is too slow.
+MAX_EXACT_BITS = 100_000
+
+#: Set whenever this package rounds a number for a chain.
+rounded: ContextVar[bool] = ContextVar("rounded", default=False)
+
+
+def size(value: Fraction | int) -> int:
+    """Return how many bits it takes to add 1 to a number exactly."""
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def to_fraction(value: Real) -> Fraction:
@@ -44,6 +56,7 @@ def _precisely(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any
             other = int(other)
             if isinstance(result := operation(int(self), other), int):
                 return Whole(result)
+        rounded.set(True)
         return operation(mp.mpf(int(self)), other)
 
     return method
@@ -54,7 +67,9 @@ def _quotient(a: Any, b: Any) -> Real:
 
 
 def _power(a: Any, b: Any) -> Real:
-    return a**b if b >= 0 else mp.mpf(a) ** b
+    return (
+        a**b if isinstance(a, int) and 0 <= b <= MAX_EXACT_BITS / (size(a) or 1) else mp.mpf(a) ** b
+    )
 
 
 class Whole(int):

@@ -26,7 +26,8 @@ def probe(
 
     A domain of up to 5,000 points is tried in full. In a larger one the search takes the corners,
     then points on many scales and close to each end, and then minimises the slack of each link.
-    It is seeded, so the same call gives the same result.
+    It is seeded, so the same call gives the same result. A narrow dip with no slope that leads to
+    it can be missed; `certify` misses none.
 
     The precision rises until a comparison is settled. Sides that agree to 1,000 digits count as
     equal. A counterexample is confirmed in interval arithmetic; or, if the chain calls functions
@@ -50,7 +51,7 @@ def probe(
     -------
     Result
         Its `holds` is None if a link seems to fail but that cannot be confirmed, as may happen
-        when the chain computes in floats.
+        when the chain computes in floats, or if hardly any point meets the hypotheses.
 
     Raises
     ------

@@ -5,11 +5,14 @@ from mpmath import mp
 from winsorlib._precision import working_digits
 from winsorlib._report import number, ratio
 from winsorlib.inequalities._chain import MAX_DIGITS
-from winsorlib.inequalities._compare import Finding, Gap
+from winsorlib.inequalities._compare import Gap
+from winsorlib.inequalities._confirm import Finding
 from winsorlib.inequalities._domains import Point
 from winsorlib.inequalities._hunt import Hunt
 from winsorlib.inequalities._numbers import to_mpf
 from winsorlib.inequalities._result import Link, Result
+
+_FEWEST_POINTS = 20
 
 
 def conclude(hunt: Hunt, violation: tuple[Point, int] | None) -> Result:
@@ -32,7 +35,7 @@ def conclude(hunt: Hunt, violation: tuple[Point, int] | None) -> Result:
     doubts = [
         (point, link, finding)
         for (point, link), finding in hunt.findings.items()
-        if finding in (Finding.DOUBLE_PRECISION, Finding.BEYOND_THE_CAP)
+        if finding in (Finding.DOUBLE_PRECISION, Finding.BEYOND_THE_CAP, Finding.TWO_FACED)
     ]
     if violation:
         point, link = violation
@@ -40,19 +43,37 @@ def conclude(hunt: Hunt, violation: tuple[Point, int] | None) -> Result:
         long = any(isinstance(value, mp.mpf) for value in chain.values(point).values())
         summary = (
             f"Counterexample {'near' if long else 'at'} {chain.describe(point, 15)}: "
-            f"link {link + 1} has {_sides(hunt.gaps[point][link])}."
+            f"link {link + 1} has {_sides(hunt.gaps[point][link])}.{_caveat(hunt, point, link)}"
         )
     elif doubts:
         point, link, finding = doubts[0]
         holds = None
         summary = f"Undecided. Link {link + 1} seems to fail at {chain.describe(point)}, "
-        summary += f"but {finding.value}."
+        summary += f"but {finding.value}"
+        summary += "" if summary.endswith("?") else "."
+    elif not hunt.exhaustive and len(hunt.gaps) < _FEWEST_POINTS:
+        holds = None
+        summary = (
+            f"Undecided. Only {len(hunt.gaps)} of the points tried met the hypotheses; "
+            "narrow the domains, or solve an equation for one of its variables."
+        )
     else:
         holds, summary = True, f"{_coverage(hunt)} {_closeness(hunt, links)}".strip()
         if Finding.FLOAT_CONSTANT in hunt.findings.values():
             summary += f" {Finding.FLOAT_CONSTANT.value.capitalize()}."
     counterexample = chain.values(violation[0]) if violation else None
     return Result(holds, counterexample, tuple(links), len(hunt.gaps), summary, _rows=tuple(rows))
+
+
+def _caveat(hunt: Hunt, point: Point, link: int) -> str:
+    """Warn where a float that no interval could watch may have caused a counterexample."""
+    if hunt.findings[point, link] is Finding.VIOLATION or hunt.chain.exact:
+        return ""
+    if hunt.chain.uses_floats:
+        return " The chain computes in floats, so check this with mpmath."
+    if hunt.gaps[point][link].slack > -1e-13:
+        return " If the chain has a float such as 0.1 or 1/6, its rounding may be the cause."
+    return ""
 
 
 def _coverage(hunt: Hunt) -> str:

@@ -98,8 +98,8 @@ def _require_one_face(hunt: Hunt) -> None:
 
 
 def _covered(result: Result, chain: Chain, cover: Cover) -> Result:
-    pieces = f"{cover.examined:,} piece{'s' * (cover.examined > 1)}"
     if not cover.left:
+        pieces = f"{cover.examined:,} piece{'s' * (cover.examined > 1)}"
         summary = f"Certified on the whole domain, in {pieces}."
         if not any(map(chain.has_order, range(len(chain.domains)))):
             count = math.prod(int(domain.size) for domain in chain.domains)
@@ -108,11 +108,11 @@ def _covered(result: Result, chain: Chain, cover: Cover) -> Result:
     boxes = [piece.box for piece in cover.left]
     links = sorted({link + 1 for piece in cover.left for link in piece.links})
     reason = "" if chain.reading.literal else " The proof would rest on how a float is rounded."
+    left = f"{len(boxes):,} pieces, all" if len(boxes) > 1 else "one piece,"
     summary = (
-        f"Undecided after {pieces}: no counterexample, but no proof of "
-        f"link{'s' * (len(links) > 1)} {', '.join(map(str, links))} on {len(boxes):,} that "
-        f"{'have' if len(boxes) > 1 else 'has'} {_extent(chain, boxes)}. "
-        f"The rest is certified.{reason}"
+        f"Undecided. No counterexample, but link{'s' * (len(links) > 1)} "
+        f"{', '.join(map(str, links))} could not be proved on {left} with "
+        f"{_extent(chain, boxes)}. The other pieces are certified.{reason}"
     )
     undecided = tuple(_values(chain, box) for box in dict.fromkeys(boxes))
     return replace(result, holds=None, summary=summary, undecided=undecided)

@@ -2,6 +2,7 @@
 
 import itertools
 import numbers
+from collections.abc import Collection
 from typing import NamedTuple
 
 from mpmath import mp
@@ -42,8 +43,13 @@ def measure(chain: Chain, point: Point, digits: int) -> list[Gap]:
     return gaps
 
 
-def compare(chain: Chain, point: Point, *, digits: int = 0) -> list[Gap]:
-    """Return each link, at the first precision where more digits no longer change its gap."""
+def compare(
+    chain: Chain, point: Point, *, digits: int = 0, ignoring: Collection[int] = ()
+) -> list[Gap]:
+    """Return each link, at the first precision where more digits no longer change its gap.
+
+    The precision is not raised for the sake of the links in `ignoring` alone.
+    """
     start, settled = max(digits, chain.digits(point)), dict[int, Gap]()
     before: dict[int, Real] = {}
     for level in [*(d for d in (start, 4 * start) if 2 * d < MAX_DIGITS), MAX_DIGITS]:
@@ -68,7 +74,7 @@ def compare(chain: Chain, point: Point, *, digits: int = 0) -> list[Gap]:
             if last:
                 raise
             continue
-        if len(settled) == len(gaps):
+        if all(i in settled or i in ignoring for i in range(len(gaps))):
             break
     return [settled.get(i) or gap.tied() for i, gap in enumerate(gaps)]
 

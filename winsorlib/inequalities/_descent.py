@@ -20,6 +20,7 @@ Height = Callable[[Gap], Real]
 
 _MAX_SWEEPS = 120
 _POINTS_WITHOUT_A_SLOPE = 1000
+_MAX_TIES = 12  # each costs an evaluation at the cap
 _PATIENCE = 10  # sweeps without real progress
 
 
@@ -41,9 +42,11 @@ def minimise(hunt: Hunt, link: int, survey: list[Point]) -> None:
     The relative slack is flat where the sides differ in sign, so the plain gap gets its turn too.
     """
     points = [point for point in survey if 0 < hunt.gaps[point][link].size < mp.inf]
-    sizes = {hunt.gaps[point][link].size for point in points}
-    if len(sizes) == 1 or any(isinstance(side, bool) for side in hunt.gaps[survey[0]][link][:2]):
-        hunt.draw(_POINTS_WITHOUT_A_SLOPE)
+    if _flat(hunt, link, survey):
+        if all(_flat(hunt, other, survey) for other in range(len(hunt.gaps[survey[0]]))) and (
+            points or hunt.gaps[survey[0]][link].exact
+        ):
+            hunt.draw(_POINTS_WITHOUT_A_SLOPE)
         return
     done: set[Point] = set()
     stalled = []
@@ -59,6 +62,11 @@ def minimise(hunt: Hunt, link: int, survey: list[Point]) -> None:
                 stalled.append((end, height))
     if stalled:
         _slide(hunt, link, *min(stalled, key=lambda end: hunt.gaps[end[0]][link].slack))
+
+
+def _flat(hunt: Hunt, link: int, survey: list[Point]) -> bool:
+    """Return whether a link has at most one gap besides 0, as between two truth values."""
+    return len({hunt.gaps[point][link].size for point in survey} - {0}) <= 1
 
 
 def _slide(hunt: Hunt, link: int, start: Point, height: Height) -> None:
@@ -92,13 +100,15 @@ def _valleys(points: list[Point], heights: list[Real]) -> list[Point]:
 def _walk(hunt: Hunt, link: int, height: Height, point: Point) -> Point:
     """Step along each axis in turn, further after a success and less far after a failure."""
     domains, level = hunt.chain.domains, height(hunt.gaps[point][link])
-    steps, levels = [1.0] * len(domains), [level]
+    steps, levels, ties = [1.0] * len(domains), [level], set()
     for _ in range(_MAX_SWEEPS):
         for i, domain in enumerate(domains):
             trial = (*point[:i], domain.move(point[i], steps[i]), *point[i + 1 :])
             gaps = hunt.look(trial)
             if gaps and hunt.fails(trial, link):
                 return trial
+            if gaps and not gaps[link].size:
+                ties.add(trial)
             # An equality is a dead end: nothing can be learnt there about where to go next.
             if gaps and 0 < height(gaps[link]) < level:
                 point, level = trial, height(gaps[link])
@@ -106,7 +116,8 @@ def _walk(hunt: Hunt, link: int, height: Height, point: Point) -> Point:
             else:
                 steps[i] = -min(max(steps[i] / 2.5, -4), 4)
         levels.append(level)
-        if len(levels) > _PATIENCE and level > 0.7 * levels[-1 - _PATIENCE]:
+        stalled = len(levels) > _PATIENCE and level > 0.7 * levels[-1 - _PATIENCE]
+        if stalled or len(ties) > _MAX_TIES:
             break
     return point
 

@@ -27,6 +27,7 @@ class Hunt:
         )
         #: What became of each link that seemed to fail at a point.
         self.findings: dict[tuple[Point, int], Finding] = {}
+        self._identities: set[int] = set()
         self._rng, self._drawn = Random(0), 0
 
     def look(self, point: Point) -> list[Gap] | None:
@@ -34,7 +35,7 @@ class Hunt:
         if point not in self.gaps:
             if not self.chain.admits(point, self.chain.digits(point)):
                 return None
-            self.gaps[point] = compare(self.chain, point)
+            self.gaps[point] = compare(self.chain, point, ignoring=self._identities)
         return self.gaps[point]
 
     def look_again(self, point: Point) -> None:
@@ -65,6 +66,10 @@ class Hunt:
                 f"none of the {tried:,} points tried meets the hypotheses in `where`, so nothing "
                 "was tested; narrow the domains, or solve an equation for one of its variables"
             )
+        # These were equal up to the cap everywhere, and would slow the search in other links.
+        columns = list(zip(*self.gaps.values(), strict=True))
+        ties = {i for i, gaps in enumerate(columns) if not any(g.size or g.exact for g in gaps)}
+        self._identities = ties if len(ties) < len(columns) else set()
 
     def draw(self, wanted: int) -> None:
         """Look at random points until `wanted` are known in all."""

@@ -15,8 +15,10 @@ class Link:
     ----------
     point
         The value of each variable there. If the link has the counterexample, this is it.
-    left, right
-        The two sides.
+    left
+        The side that is claimed to be the smaller.
+    right
+        The other side.
     ratio
         left/right, with enough digits to tell it from 1. It is 1 for equal sides, and None if
         only the right side is 0.

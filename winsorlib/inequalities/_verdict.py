@@ -85,10 +85,10 @@ def _coverage(hunt: Hunt) -> str:
 
 
 def _closeness(hunt: Hunt, links: list[Link]) -> str:
-    if all(link.equality for link in links):
-        return "The sides are equal."
     if all(isinstance(side, bool) for link in links for side in (link.left, link.right)):
         return ""
+    if all(link.equality for link in links):
+        return "The sides are equal."
     parts = []
     for i, link in enumerate(links):
         gap = hunt.gaps[hunt.tightest(i)][i]

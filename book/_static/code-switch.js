@@ -15,7 +15,12 @@
 
   document.addEventListener("DOMContentLoaded", () => {
     const toolbar = document.querySelector(".article-header-buttons");
-    if (!toolbar || !document.querySelector(".cell_input")) return;
+    // A chapter that breaks its cells on purpose is about the code, and cannot do without it.
+    const aboutCode = document.querySelector(".tag_false:not(.tag_solution)");
+    if (!toolbar || aboutCode || !document.querySelector(".cell_input")) {
+      root.classList.remove("hide-code");
+      return;
+    }
 
     const box = document.createElement("input");
     box.type = "checkbox";

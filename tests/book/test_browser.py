@@ -95,6 +95,9 @@ def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
     assert page.locator(".tag_step:visible").count() == 0
     visit("book/lambert")
     assert code.count() == 0
+    visit("book/workshop")
+    assert code.count() > 5
+    visit("book/lambert")
     page.get_by_role("switch", name="Show code").check()
     assert code.count() > 10
 

@@ -76,7 +76,7 @@ def test_a_wrong_estimate_of_w_is_not_trusted(monkeypatch):
 
 
 @pytest.mark.parametrize("digits", [15, 80, 1000])
-@pytest.mark.parametrize("level", [1e-12, 0.3, 50, 1e6])
+@pytest.mark.parametrize("level", [1e-12, 0.13, 0.3, 50, 1e6])
 def test_lambert_w_of_a_number_has_every_digit(digits, level):
     with mp.workdps(digits):
         y = -mp.exp(-1 - mp.mpf(level))

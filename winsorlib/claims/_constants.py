@@ -50,7 +50,7 @@ def _uniform_bounds(
 
 def _order(floor: Real, ceiling: Real, share: Fraction, r: Real) -> tuple[Real, ...]:
     c1, c2 = (-a * lambertw(-exp(-1 - r / a), k) for a, k in [(1 - share, 0), (1 + share, -1)])
-    return floor, c1, 1 - share, 1 + share, c2, ceiling
+    return floor, c1, c2, ceiling
 
 
 def _near_the_boundary() -> Iterator[Tuning]:

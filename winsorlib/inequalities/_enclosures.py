@@ -181,16 +181,22 @@ def exp_estimate(x: Real) -> Real:
 def lambert_estimate(y: Real, branch: int) -> Real:
     """Return W(y) for y > −1/e, to mpmath's current precision.
 
-    `mp.lambertw` takes all its steps at full precision. At 1,000 digits it is several times faster
-    to let it find the first few, and then to double them by Newton's method.
+    `mp.lambertw` takes all its steps at full precision, and is slow near −1/e. It is several times
+    faster to find the first few bits, and then to double them by Newton's method.
     """
     if not y:
         return mp.zero
     wanted, known = mp.prec, 50
     with mp.extraprec(wanted):
-        lost = max(0, -mp.mag(1 + mp.e * y)) + abs(mp.mag(y)).bit_length() + 20
+        height = 1 + mp.e * y
+    lost = max(0, -mp.mag(height)) + abs(mp.mag(y)).bit_length() + 20
     with mp.workprec(known + lost):
-        w = mp.lambertw(+y, branch).real
+        if height < 0.125:
+            # Three terms of the series about the branch point give six bits of 1 + W.
+            p = mp.sqrt(2 * height) * (-1 if branch else 1)
+            w, known = -1 + p - p**2 / 3 + 11 * p**3 / 72, 6
+        else:
+            w = mp.lambertw(+y, branch).real
     while known < wanted:
         known = min(2 * known - 4, wanted)
         with mp.workprec(known + lost):

@@ -46,4 +46,6 @@ def folded(
 def _typeset(text: str) -> str:
     """Terminals get ASCII, and pages get proper signs."""
     text = text.replace(" <= ", " ≤ ").replace("1 - ", "1\N{NO-BREAK SPACE}−\N{NO-BREAK SPACE}")
-    return html.escape(text).replace("\n", "<br>")
+    # A browser would break a line at the hyphen of 1e-30.
+    whole = r'<span style="white-space: nowrap">\g<0></span>'
+    return re.sub(r"[\d.]+e-\d+", whole, html.escape(text)).replace("\n", "<br>")

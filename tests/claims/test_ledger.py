@@ -107,3 +107,9 @@ def test_the_exact_law_of_the_estimate_matches_the_estimator(k, outliers):
     assert worst_estimates(12, k, outliers, np.array(law.values)) == pytest.approx(expected)
     masses = np.array(law.probabilities)
     assert chances(12, masses) @ counts(12) == pytest.approx(12 * masses)
+
+
+def test_a_page_capitalises_words_but_not_symbols():
+    page = verify("Lemma B.2")._repr_html_() + verify("Lemma B.5")._repr_html_()
+    assert "<td>f and g" in page
+    assert "<td>How often" in page

@@ -186,3 +186,13 @@ def test_a_result_reads_well_in_a_terminal_and_on_a_page():
 def test_bad_input_is_never_a_pass(tool, chain, arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         tool(chain, **arguments)
+
+
+def test_an_end_is_written_as_it_was_given():
+    assert "x = 1.999999" in repr(probe(lambda x: (x, 2), x=(1, 1.999999)))
+    assert repr(probe(lambda x: (x, 2), x=(0, 1 / 3))).endswith("x = 0.333")
+
+
+def test_a_long_chain_names_only_its_tightest_inequality():
+    result = probe(lambda n: (n, n, 2 * n, 3 * n, 9 * n), n=[1, 2])
+    assert result.summary.endswith("Tightest: ratio 0.67, in link 3.")

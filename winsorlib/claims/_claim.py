@@ -1,5 +1,6 @@
 """What a claim is, and what running it finds."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -164,9 +165,7 @@ class Outcome:
         rows = [
             (
                 f"{check.evidence}\n{check.cases:,} cases",
-                "\n".join(
-                    f"{part[0].upper()}{part[1:]}." for part in (check.covers, *_findings(check))
-                ),
+                "\n".join(map(_sentence, (check.covers, *_findings(check)))),
                 "\n".join(
                     f"“{name}”" if at else _accepts(name) for name, at in check.rejections.items()
                 ),
@@ -193,6 +192,11 @@ def _findings(check: CheckOutcome) -> list[str]:
     if check.failure:
         return [f"FAILS at {check.failure}"]
     return [f"closest: {check.tightest}"] if check.tightest else []
+
+
+def _sentence(text: str) -> str:
+    """Capitalise a first word, but not a symbol such as ε or c₁."""
+    return re.sub(r"^[a-z](?=[a-z])", lambda letter: letter[0].upper(), text) + "."
 
 
 def _accepts(variant: str) -> str:

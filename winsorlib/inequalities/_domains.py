@@ -54,9 +54,12 @@ class Reals:
 
     def describe(self, x: Fraction, digits: int) -> str:
         """Write a coordinate, as an offset if it is close to an end."""
+        if x in (self.low, self.high):
+            # An end of 1.999999 must not read as the 2 that it was chosen to avoid.
+            return number(to_mpf(x), max(digits, 12) if _is_typed(x) else digits)
         text = number(to_mpf(x), digits)
         for end in (self.low, self.high):
-            if x != end and text == number(to_mpf(end), digits):
+            if text == number(to_mpf(end), digits):
                 return f"{text} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
         return text
 
@@ -252,6 +255,12 @@ def parse(name: str, domain: Any) -> Domain:
     if low > high:
         raise ValueError(f"the domain of {name} must have low <= high, got {name}={domain!r}")
     return Reals(low, high)
+
+
+def _is_typed(x: Fraction) -> bool:
+    """Return whether a number is a float that twelve digits give in full."""
+    value = plainest(x)
+    return isinstance(value, float) and float(f"{value:.12g}") == value
 
 
 def _as_meant(value: Any) -> Any:

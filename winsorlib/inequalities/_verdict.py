@@ -89,16 +89,19 @@ def _closeness(hunt: Hunt, links: list[Link]) -> str:
         return ""
     if all(link.equality for link in links):
         return "The sides are equal."
-    parts = []
-    for i, link in enumerate(links):
-        gap = hunt.gaps[hunt.tightest(i)][i]
+    gaps, parts = [hunt.gaps[hunt.tightest(i)][i] for i in range(len(links))], []
+    for link, gap in zip(links, gaps, strict=True):
         if link.equality:
             parts.append("always equal")
         else:
             parts.append(f"ratio {_ratio(gap)}" if _ratio(gap) else f"gap {number(gap.size, 2)}")
     if len(parts) == 1:
         return f"Tightest: {parts[0]}."
-    return f"Tightest, link by link: {'; '.join(parts)}."
+    if len(parts) == 2:
+        return f"Tightest, link by link: {'; '.join(parts)}."
+    # More would not fit on a line, and the table has them all.
+    least = min(range(len(links)), key=lambda i: (links[i].equality, gaps[i].slack))
+    return f"Tightest: {parts[least]}, in link {least + 1}."
 
 
 def _ratio(gap: Gap) -> str:

@@ -26,7 +26,7 @@ def _directive(cell: Cell, label: str, continued: bool) -> str:
     title = first.strip("*")
     match _tags(cell):
         case ["step"]:
-            head, body = "{div} tag_step", "".join(cell["source"])
+            head, body = "{div} about-code", "".join(cell["source"])
         case ["result"]:
             own = " own" if title.split()[1].startswith("S.") else ""
             head = f"{{admonition}} {title}\n:class: result{own}"

@@ -88,11 +88,13 @@ def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
     code, verdicts = page.locator(".cell_input:visible"), page.locator(".verdict:visible")
     mathematics = page.locator("div.math:visible, figure:visible")
     shown = mathematics.count()
+    about_code = page.get_by_text("A sample from a lottery is described")
     assert min(code.count(), verdicts.count(), shown) > 10
+    assert about_code.is_visible()
 
     page.get_by_role("switch", name="Show code").uncheck()
     assert (code.count(), verdicts.count(), mathematics.count()) == (0, 0, shown)
-    assert page.locator(".tag_step:visible").count() == 0
+    assert not about_code.is_visible()
     visit("book/lambert")
     assert code.count() == 0
     visit("book/workshop")

@@ -1,11 +1,13 @@
 """Installing into clean environments outside the checkout. Run by ``make install-test``."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -56,7 +58,8 @@ def test_a_clean_installation_works(wheel, tmp_path, source):
     readme = (ROOT / "README.md").read_text("utf-8")
     example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))
     (tmp_path / "example.txt").write_text(example, "utf-8")
-    assert "5 passed" in run(scripts / "python", "-m", "doctest", "-v", "example.txt", cwd=tmp_path)
+    report = run(scripts / "python", "-m", "doctest", "-v", "example.txt", cwd=tmp_path)
+    assert f"\n{readme.count('>>> ')} passed" in report
     script = "from winsorlib.datasets import *; print(load_rand_spending().spending.size)"
     assert run(scripts / "python", "-c", script, cwd=tmp_path) == "5638\n"
     assert "64 of 64" in run(scripts / "winsorlib", "tables", cwd=tmp_path)
@@ -67,11 +70,15 @@ def test_every_chapter_runs_alone_with_the_documented_extra(wheel, tmp_path):
     scripts = environment(tmp_path, f"{wheel}[notebooks]")
     # The kernel comes from the clean environment; only the client that drives it is added.
     run(scripts / "python", "-m", "pip", "install", "--quiet", "nbclient", cwd=tmp_path)
-    for chapter in sorted(ROOT.glob("book/*.ipynb")):
+
+    def execute(chapter):
         folder = tmp_path / chapter.stem
         folder.mkdir()
         shutil.copy(chapter, folder)
         run(scripts / "jupyter-execute", chapter.name, cwd=folder)
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        list(pool.map(execute, sorted(ROOT.glob("book/*.ipynb"))))
 
 
 def test_the_oldest_dependencies(wheel, tmp_path):

@@ -116,7 +116,7 @@ def test_a_slider_changes_its_figure(visit, name):
     page = visit(name)
     curves, rail = page.locator(".scatterlayer"), page.locator(".slider-rail-touch-rect")
     before = curves.inner_html()
-    rail.click(position={"x": rail.bounding_box()["width"] - 4, "y": 10}, force=True)
+    rail.click(position={"x": 4, "y": 10}, force=True)
     page.wait_for_function(
         "old => document.querySelector('.scatterlayer').innerHTML !== old", arg=before
     )

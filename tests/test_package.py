@@ -6,7 +6,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["inequalities", "theory", "estimators", "simulation", "claims", "plots"]
+LAYERS = [
+    *("inequalities", "theory", "_kernels", "_containers"),
+    *("estimators", "simulation", "claims", "plots"),
+]
 
 
 def test_importing_is_light():

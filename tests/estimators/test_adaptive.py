@@ -5,7 +5,7 @@ import pytest
 from mpmath import mp
 
 from winsorlib import adaptive_mean, error_bound, winsorized_mean
-from winsorlib.estimators._rows import Rows
+from winsorlib._kernels._rows import Rows
 
 NORMAL = np.random.default_rng(0).standard_normal(2000)
 

@@ -13,8 +13,8 @@ from scipy import stats
 from statsmodels.stats.robust_compare import TrimmedMean
 
 from winsorlib import SmallSampleWarning, winsorize, winsorized_mean
+from winsorlib._kernels import _selection
 from winsorlib.datasets import load_newcomb, load_rand_spending
-from winsorlib.estimators import _selection
 
 
 def test_published_values():

@@ -7,12 +7,12 @@ from typing import get_args
 import numpy as np
 from mpmath import mp
 
+from winsorlib._containers._describe import describe
+from winsorlib._containers._samples import Samples
+from winsorlib._kernels._rows import Rows
 from winsorlib._parameters import choice, real
 from winsorlib._precision import precise
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
-from winsorlib.estimators._describe import describe
-from winsorlib.estimators._rows import Rows
-from winsorlib.estimators._samples import Samples
 from winsorlib.theory import LepskiGrid, Tuning
 from winsorlib.theory._lepski import RadiusMethod
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from winsorlib._containers._describe import describe
+from winsorlib._containers._samples import Samples, warn
 from winsorlib._parameters import contamination, real
 from winsorlib._typing import Axis, Data, NanPolicy, PerSample
-from winsorlib.estimators._describe import describe
-from winsorlib.estimators._samples import Samples, warn
 from winsorlib.theory import best_rank, outlier_count, sharp_bound
 
 

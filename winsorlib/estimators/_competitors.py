@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from winsorlib._containers._samples import Samples
+from winsorlib._kernels._rows import Rows, between, mean
 from winsorlib._parameters import contamination, log_ratio
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample
-from winsorlib.estimators._rows import Rows, between, mean
-from winsorlib.estimators._samples import Samples
 from winsorlib.theory import cut_rank, outlier_count
 
 

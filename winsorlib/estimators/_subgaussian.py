@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from winsorlib._containers._samples import Samples
+from winsorlib._kernels._rows import Rows, mean
 from winsorlib._parameters import log_ratio, real
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample
 from winsorlib.estimators._competitors import median_of_blocks
-from winsorlib.estimators._rows import Rows, mean
-from winsorlib.estimators._samples import Samples
 
 
 def catoni_mean(

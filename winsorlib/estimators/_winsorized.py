@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from winsorlib._containers._samples import Samples, Serves
+from winsorlib._kernels._rows import Rows
 from winsorlib._parameters import real
 from winsorlib._typing import Array, Axis, Data, NanPolicy, PerSample
-from winsorlib.estimators._rows import Rows
-from winsorlib.estimators._samples import Samples, Serves
 from winsorlib.theory import cut_rank
 from winsorlib.theory._tuning import feasible_tuning
 

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from winsorlib._containers._unwrap import unwrap
 from winsorlib._parameters import real
 from winsorlib._typing import Data, Floats, Seed
-from winsorlib.estimators._unwrap import unwrap
 from winsorlib.theory import outlier_count
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from winsorlib._containers._samples import share
 from winsorlib._parameters import ContaminationError, SmallSampleWarning, count
 from winsorlib._typing import Floats, Seed
-from winsorlib.estimators._samples import share
 from winsorlib.simulation._adversaries import Adversary
 from winsorlib.simulation._distributions import Distribution, ScipyDistribution
 

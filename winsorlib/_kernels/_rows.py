@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from winsorlib._kernels._selection import order_statistics, slices
 from winsorlib._typing import Array, Floats
-from winsorlib.estimators._selection import order_statistics, slices
 
 
 class Rows:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from winsorlib._containers._unwrap import columns_of, is_a, is_frame, is_wide_integer
 from winsorlib._typing import Array, Data, PerSample
-from winsorlib.estimators._unwrap import columns_of, is_a, is_frame, is_wide_integer
 
 
 def label_results(x: Data, results: Array, axes: tuple[int, ...], keepdims: bool) -> PerSample:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from winsorlib._containers._rewrap import label_results, rewrap
+from winsorlib._containers._unwrap import unwrap
+from winsorlib._kernels._rows import Rows
 from winsorlib._parameters import SmallSampleWarning, choice
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
-from winsorlib.estimators._rewrap import label_results, rewrap
-from winsorlib.estimators._rows import Rows
-from winsorlib.estimators._unwrap import unwrap
 
 # Short samples go to an estimator this many values at a time, which bounds its temporaries.
 CHUNK = 2**17

@@ -1,0 +1,1 @@
+"""Takes the caller's containers in, and gives results back in the same kind."""

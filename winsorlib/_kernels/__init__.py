@@ -1,0 +1,1 @@
+"""The arithmetic under the estimators. It sees only plain arrays."""

@@ -1,4 +1,43 @@
+from functools import partial
+
+import numpy as np
+import pytest
 from hypothesis import settings
+
+import winsorlib as wl
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+
+ESTIMATORS = [
+    partial(wl.winsorized_mean, eta=0.05),
+    partial(wl.trimmed_mean, eta=0.05),
+    partial(wl.lugosi_mendelson_mean),
+    partial(wl.median_of_means),
+    partial(wl.catoni_mean, sigma=30),
+    partial(wl.lee_valiant_mean),
+    partial(wl.adaptive_mean, sigma=30),
+    partial(wl.certified_mean, sigma=30, eta=0.05),
+]
+
+
+@pytest.fixture(params=ESTIMATORS, ids=lambda function: function.func.__name__)
+def estimator(request):
+    """Each estimator, giving its point estimate. `unit` multiplies its sigma, if it takes one."""
+    function = request.param
+
+    def estimate(x, unit=1, **options):
+        if "sigma" in function.keywords:
+            options.setdefault("sigma", function.keywords["sigma"] * unit)
+        result = function(x, **options)
+        has_interval = isinstance(result, wl.AdaptiveResult | wl.CertifiedResult)
+        return result.estimate if has_interval else result
+
+    estimate.name, estimate.function = function.func.__name__, function
+    return estimate
+
+
+@pytest.fixture
+def data():
+    """A sample that is long enough for every estimator."""
+    return np.random.default_rng(1).integers(0, 100, 320)

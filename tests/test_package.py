@@ -16,7 +16,8 @@ def test_importing_is_light():
     script = "import sys, winsorlib; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "numpy" in loaded
-    assert not {"matplotlib", "pandas", "polars", "scipy.stats"} & {*loaded}
+    containers = {"astropy", "dask", "pandas", "pint", "polars", "pyarrow", "xarray"}
+    assert not {*containers, "matplotlib", "plotly", "scipy.stats"} & {*loaded}
 
 
 def test_imports_run_one_way():

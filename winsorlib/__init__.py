@@ -4,14 +4,16 @@ The companion to Kock and Preinerstorfer (arXiv:2504.08482). Numbers such as (3)
 are the paper's. Numbers that start with S belong to the book's own results.
 """
 
-from winsorlib._parameters import ContaminationError, SmallSampleWarning
+from winsorlib._parameters import ClippingWarning, ContaminationError, SmallSampleWarning
 from winsorlib.estimators import (
     AdaptiveResult,
     CertifiedResult,
+    CutPoints,
     Intervals,
     adaptive_mean,
     catoni_mean,
     certified_mean,
+    cut_points,
     lee_valiant_mean,
     lugosi_mendelson_mean,
     median_of_means,
@@ -27,13 +29,16 @@ __all__ = [
     "AdaptiveResult",
     "AttainedError",
     "CertifiedResult",
+    "ClippingWarning",
     "ContaminationError",
+    "CutPoints",
     "Intervals",
     "SmallSampleWarning",
     "adaptive_mean",
     "attained_error",
     "catoni_mean",
     "certified_mean",
+    "cut_points",
     "error_bound",
     "lee_valiant_mean",
     "lugosi_mendelson_mean",

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,10 @@ class ContaminationError(ValueError):
 
 class SmallSampleWarning(RuntimeWarning):
     """A sample is too short for the estimator, whose result for it is NaN."""
+
+
+class ClippingWarning(UserWarning):
+    """The result is right by its definition, but clips nothing or erases all variation."""
 
 
 class _Range(NamedTuple):
@@ -30,6 +35,8 @@ class _Range(NamedTuple):
     def __str__(self) -> str:
         return f"{self.opening}{self.low:g}, {self.high:g}{self.closing}"
 
+
+_NUMBERS = (int, float, numbers.Real, Decimal)
 
 _RANGES = {
     "eta": _Range("[", 0, 1, "]"),
@@ -50,12 +57,7 @@ _RANGES = {
 def real(name: str, value: Any, allowed: _Range | None = None) -> float:
     """Return the argument called `name` as a float, or say why it is not allowed."""
     allowed = allowed or _RANGES[name]
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a real number in {allowed}, got {value!r}")
-    # float32(0.07) means 0.07, and widening it to 0.0700000003 would move a rank.
-    number = float(str(value) if isinstance(value, np.float32 | np.float16) else value)
+    number = value if type(value) is float else _as_float(name, value, allowed)
     if allowed.holds(number):
         return number
     message = f"{name} must be in {allowed}, got {name}={value}"
@@ -64,11 +66,36 @@ def real(name: str, value: Any, allowed: _Range | None = None) -> float:
     raise ValueError(message)
 
 
+def _as_float(name: str, value: Any, allowed: _Range) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if not _is_number(value):
+        raise TypeError(f"{name} must be a real number in {allowed}, got {value!r}")
+    # float32(0.07) means 0.07, and widening it to 0.0700000003 would move a rank.
+    return float(str(value) if isinstance(value, (np.float32, np.float16)) else value)
+
+
+def _is_number(value: Any) -> bool:
+    # NumPy counts a duration as an integer.
+    return isinstance(value, _NUMBERS) and not isinstance(value, (bool, np.timedelta64))
+
+
+def tail_fractions(eps: Any) -> tuple[float, float]:
+    """Return ε for the lower and the upper tail, from one number or from a pair."""
+    if not (isinstance(eps, (tuple, list)) or getattr(eps, "ndim", 0) > 0):
+        both = real("eps", eps)
+        return both, both
+    if len(eps) != 2:
+        raise ValueError(f"eps must be one number or a pair (lower, upper), got eps={eps}")
+    lower, upper = (real("eps", tail, _Range("[", 0, 0.5, "]")) for tail in eps)
+    return lower, upper
+
+
 def count(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
     """Return a whole-number argument as an int; 1e6 is as good as 1_000_000."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if not _is_number(value):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
-    number: Any = value
+    number = float(value) if isinstance(value, Decimal) and not value.is_finite() else value
     if number > most:
         raise ValueError(f"{name}={value} is beyond the limit of {most:,}")
     if not least <= number < math.inf or number != int(number):
@@ -88,7 +115,7 @@ def contamination(value: Any, *, limit: float, reason: str) -> float:
     try:
         return real("eta", value, allowed)
     except ValueError as error:
-        if not _RANGES["eta"].holds(value):
+        if not _RANGES["eta"].holds(float(value)):
             raise
         raise ContaminationError(f"{error}: {reason}, whatever the sample size") from None
 

@@ -12,7 +12,8 @@ from mpmath import mp
 
 from winsorlib import claims, theory
 from winsorlib._cli import main
-from winsorlib.estimators import _adaptive
+from winsorlib._containers._warnings import clipping_on_purpose
+from winsorlib.estimators import _lepski_steps
 from winsorlib.theory import Discrete, LepskiGrid, Tuning
 
 # For each formula, a claim that must notice, and the parts of its result if it has several.
@@ -110,9 +111,9 @@ def mutate(monkeypatch):
                 if value is original:
                     monkeypatch.setitem(check.cases.keywords, key, wrap(original))
 
-    _adaptive._plan.cache_clear()
+    _lepski_steps.grid_for.cache_clear()
     yield apply
-    _adaptive._plan.cache_clear()
+    _lepski_steps.grid_for.cache_clear()
 
 
 @pytest.mark.parametrize("factor", [0.99, 1.01])
@@ -120,7 +121,7 @@ def mutate(monkeypatch):
 def test_a_change_of_one_percent_fails_a_comparison(mutate, name, claim, part, factor):
     mutate(name, lambda value: scaled(value, factor, part))
     (found,) = claims.find(claim)
-    with mp.workdps(50):
+    with mp.workdps(50), clipping_on_purpose():
         # One failed comparison fails `winsorlib verify`, so the rest need not be waited for.
         assert not all(case.holds for check in found.checks for case in check.cases())
 

@@ -23,6 +23,7 @@ def test_it_is_a_winsorized_mean_and_beats_fixed_tunings(eta, m):
         assert result.high - result.estimate <= bound * 1.001
 
 
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_coverage_on_a_hard_law_under_the_worst_adversary():
     law = attained_error(200, eta=0.1, delta=0.2, lambda1=1.7).distribution
     x = WorstCase(0.1)(law.sample((4000, 200), rng=0))

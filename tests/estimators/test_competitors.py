@@ -19,6 +19,7 @@ each_sample = pytest.mark.parametrize("x", SAMPLES.values(), ids=SAMPLES)
 
 
 @each_sample
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_trimmed_mean_against_scipy(x):
     dropped = x.size // 10 + 6
     assert wl.trimmed_mean(x, eta=0.1) == pytest.approx(
@@ -33,6 +34,7 @@ def test_one_more_point_can_be_too_short_for_the_trimmed_mean():
 
 
 @each_sample
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_lugosi_mendelson_against_numpy_quantiles(x):
     half = x.size // 2
     eps = 8 * 0.01 + 12 * math.log(400) / half

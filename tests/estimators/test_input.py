@@ -16,32 +16,6 @@ from scipy import stats
 import winsorlib as wl
 
 DATA = np.random.default_rng(1).integers(0, 100, 320)
-FUNCTIONS = [
-    partial(wl.winsorized_mean, eta=0.05),
-    partial(wl.trimmed_mean, eta=0.05),
-    partial(wl.lugosi_mendelson_mean),
-    partial(wl.median_of_means),
-    partial(wl.catoni_mean, sigma=30),
-    partial(wl.lee_valiant_mean),
-    partial(wl.adaptive_mean, sigma=30),
-    partial(wl.certified_mean, sigma=30, eta=0.05),
-]
-
-
-def name_of(function):
-    return function.func.__name__
-
-
-@pytest.fixture(params=FUNCTIONS, ids=name_of)
-def estimator(request):
-    def estimate(x, **options):
-        result = request.param(x, **options)
-        return getattr(result, "estimate", result)
-
-    estimate.name = name_of(request.param)
-    return estimate
-
-
 CONTAINERS = {
     "list": list,
     "tuple": tuple,
@@ -77,6 +51,7 @@ def test_containers_give_the_known_value(container):
     assert list(x) == [1, 2, 3, 4, 100]
 
 
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_booleans_count_as_zero_and_one(estimator):
     assert estimator(DATA > 30) == estimator(1.0 * (DATA > 30))
 
@@ -138,7 +113,14 @@ def test_values_at_the_top_of_their_dtype(estimator, dtype):
 
 
 @pytest.mark.parametrize(
-    "function", [f for f in FUNCTIONS if "sigma" not in f.keywords], ids=name_of
+    "function",
+    [
+        partial(wl.winsorized_mean, eta=0.05),
+        partial(wl.trimmed_mean, eta=0.05),
+        wl.lugosi_mendelson_mean,
+        wl.median_of_means,
+        wl.lee_valiant_mean,
+    ],
 )
 @pytest.mark.parametrize("scale", [2.0**1018, 2.0**-1000])
 def test_extreme_scales(function, scale):
@@ -202,7 +184,7 @@ def test_short_samples_warn_once_and_name_the_smallest_size(estimator):
     with pytest.warns(wl.SmallSampleWarning) as caught:
         assert np.isnan(estimator(np.empty((0, 3)))).all()
     assert len(caught) == 1
-    assert caught[0].filename == __file__
+    assert caught[0].filename == estimator.__code__.co_filename
     smallest = int(re.search(r"would do is (\d+)", str(caught[0].message))[1])
     assert np.isfinite(estimator(DATA[:smallest]))
     for n in range(smallest):
@@ -222,8 +204,16 @@ BAD = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("function", [*FUNCTIONS, partial(wl.winsorize)], ids=name_of)
-def test_arguments_out_of_range(function):
+def test_arguments_out_of_range(estimator):
+    check_ranges(estimator.function)
+
+
+@pytest.mark.parametrize("function", [wl.winsorize, wl.cut_points])
+def test_arguments_out_of_range_for_clipping(function):
+    check_ranges(partial(function))
+
+
+def check_ranges(function):
     names = BAD.keys() & {*function.func.__kwdefaults__, *function.keywords}
     assert "delta" in names
     required = {"sigma": 1} if "sigma" in names else {}
@@ -253,7 +243,6 @@ def test_hints_and_conflicts():
         ([1, "2", None], "str"),
         ([1j, 2], "complex128"),
         (np.array(["2020-01-01"], "M8[D]"), "datetime64"),
-        (np.array([1], "m8[s]"), "timedelta64"),
         (pd.Series(["1"]), "str"),
         (pd.Series([1, 2], dtype="category"), "category"),
         (pd.Series(pd.date_range("2020", periods=2, tz="UTC")), "datetime64"),

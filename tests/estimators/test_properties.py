@@ -11,6 +11,9 @@ from hypothesis.extra.numpy import arrays
 import winsorlib as wl
 from winsorlib.theory import outlier_count
 
+# Hypothesis is fond of samples that are mostly ties.
+pytestmark = pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
+
 # A large δ lets every estimator serve samples short enough for Hypothesis.
 N, DELTA, ETA = 120, 0.5, 0.03
 

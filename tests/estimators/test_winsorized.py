@@ -13,7 +13,8 @@ from scipy import stats
 from statsmodels.stats.robust_compare import TrimmedMean
 
 from winsorlib import SmallSampleWarning, winsorize, winsorized_mean
-from winsorlib._kernels import _selection
+from winsorlib._kernels import _summary
+from winsorlib._kernels._selection import LONG, SHORT
 from winsorlib.datasets import load_newcomb, load_rand_spending
 
 
@@ -41,6 +42,7 @@ def test_half_is_the_median(n):
     st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=40),
     st.fractions(Fraction(1, 100), Fraction(1, 2), max_denominator=100),
 )
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_exact_rational_arithmetic(x, eps):
     n, ordered = len(x), sorted(x)
     low, high = ordered[math.ceil(eps * n) - 1], ordered[math.floor((1 - eps) * n)]
@@ -52,6 +54,7 @@ def test_exact_rational_arithmetic(x, eps):
 
 @pytest.mark.parametrize("n", [20, 37, 100, 200])
 @pytest.mark.parametrize("fraction", [0.05, 0.1, 0.125, 0.23])
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_conventions_of_other_libraries(n, fraction):
     x = np.random.default_rng(n).lognormal(size=n)
     eps = (int(fraction * n) + 0.5) / n
@@ -79,6 +82,7 @@ def test_winsorize_keeps_gaps_labels_and_dtypes():
 
 
 @pytest.mark.parametrize("library", [pd, pl])
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_winsorize_frames(library):
     big = 2**52 + 1
     frame = library.DataFrame({"a": [0, big, big, big, 2**62], "b": [1.5, 2, 3, 4, 100]})
@@ -94,8 +98,7 @@ def test_winsorize_keeps_large_integers_exact():
     x = 2**62 + np.array([1, 2, 3, 4, 100])
     assert list(winsorize(x, eps=0.3) - 2**62) == [2, 2, 3, 4, 4]
     series = pd.Series([*x, None], dtype="Int64")
-    with pytest.raises(ValueError, match="cannot be clipped exactly"):
-        winsorize(series, eps=0.3, nan_policy="omit")
+    assert list(winsorize(series, eps=0.3, nan_policy="omit") - 2**62) == [2, 2, 3, 4, 4, pd.NA]
 
 
 def test_winsorize_keeps_the_mask_and_what_is_under_it():
@@ -119,25 +122,29 @@ def test_winsorize_short_sample():
         assert np.isnan(winsorize([1, 2])).all()
 
 
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_too_many_infinities_show_in_the_result():
     assert winsorized_mean([1, 2, 3, np.inf, np.inf], eps=0.3) == np.inf
     assert winsorized_mean([1, 2, np.inf], eps=0.1) == np.inf
 
 
-@pytest.mark.parametrize("n", [255, 256, 257, 511, 513, 770, 1024, 1025, 5000])
+@pytest.mark.parametrize("n", [SHORT, SHORT + 1, 5000, LONG, LONG + 1])
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_every_route_to_the_cut_points(n):
-    x = np.random.default_rng(n).standard_t(2, (6, n)).round(1)
+    x = np.random.default_rng(n).standard_t(2, (3, n)).round(1)
     x[0].sort()
     x[1] = x[0, ::-1]
     ordered = np.sort(x, axis=1)
-    for k in (1, 2, 63, 64, 65, n // 2, (n + 1) // 2):
+    for k in (1, 2, 63, n // 2, (n + 1) // 2):
         expected = x.clip(ordered[:, [k - 1]], ordered[:, [-k]])
         assert_array_equal(winsorize(x, eps=(k - 0.5) / n, axis=1), expected)
+        error = winsorized_mean(x, eps=(k - 0.5) / n, axis=1) - expected.mean(axis=1)
+        assert (abs(error) <= 1e-14 * abs(expected).mean(axis=1)).all()
 
 
-N = 200_000
+N = 600_000
 RANDOM = np.random.default_rng(4).standard_t(2, N)
-LONG = {
+PATTERNS = {
     "random": RANDOM,
     "sorted": np.sort(RANDOM),
     "reversed": np.sort(RANDOM)[::-1],
@@ -151,12 +158,13 @@ LONG = {
 }
 
 
-@pytest.mark.parametrize("margin", [_selection.MARGIN, 0], ids=["bracket", "missed bracket"])
-@pytest.mark.parametrize("x", LONG.values(), ids=LONG)
+@pytest.mark.parametrize("margin", [_summary.MARGIN, 0], ids=["bracket", "missed bracket"])
+@pytest.mark.parametrize("x", PATTERNS.values(), ids=PATTERNS)
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 def test_long_arrays_are_exact(x, margin, monkeypatch):
-    monkeypatch.setattr(_selection, "MARGIN", margin)
+    monkeypatch.setattr(_summary, "MARGIN", margin)
     ordered = np.sort(x)
-    for k in (2, 3125, 3126, 10_000, 99_999):
+    for k in (2, 9375, 9376, 30_000, 299_999):
         clipped = np.clip(x, ordered[k - 1], ordered[-k])
         assert_array_equal(winsorize(x, eps=k / N), clipped)
         shares = clipped.astype(float) / N
@@ -165,7 +173,7 @@ def test_long_arrays_are_exact(x, margin, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["random", "constant", "ties", "float32"])
 def test_long_arrays_are_not_copied(kind):
-    x = np.tile(LONG[kind], 20)
+    x = np.tile(PATTERNS[kind], 7)
     tracemalloc.start()
     winsorized_mean(x, eps=0.05)
     peak = tracemalloc.get_traced_memory()[1]

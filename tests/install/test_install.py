@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-LIBRARY = ("inequalities", "theory", "estimators", "simulation", "claims")
+LIBRARY = ("inequalities", "theory", "kernels", "containers", "estimators", "simulation", "claims")
 
 
 def run(*command, cwd):

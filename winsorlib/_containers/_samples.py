@@ -1,24 +1,19 @@
 """The one way in which every estimator takes its input."""
 
-import bisect
 import math
-import sys
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from winsorlib._containers._rewrap import label_results, rewrap
-from winsorlib._containers._unwrap import unwrap
+from winsorlib._containers._base import NO_UNIT, Container, Cuts, is_a
+from winsorlib._containers._dispatch import open_container
+from winsorlib._containers._frames import ColumnUnits
+from winsorlib._containers._table import Rule, Table, Winsorized, distinct
+from winsorlib._containers._warnings import Serves, warn_if_erased, warn_too_short
 from winsorlib._kernels._rows import Rows
-from winsorlib._parameters import SmallSampleWarning, choice
-from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
-
-# Short samples go to an estimator this many values at a time, which bounds its temporaries.
-CHUNK = 2**17
-
-Serves = Callable[[int], bool]
+from winsorlib._parameters import choice, real
+from winsorlib._typing import Array, Axes, Axis, Data, Floats, NanPolicy, PerSample
 
 
 class SharedBatch(np.ndarray[Any, Any]):
@@ -37,150 +32,155 @@ def share(batch: Floats) -> SharedBatch:
 
 
 class Samples:
-    """The caller's data as a table with one sample per row.
+    """The caller's data as a list of samples, and the way from results back to their labels.
 
-    Masked entries, and NaNs under ``"omit"``, are left out, so each sample has its own size.
+    An estimator that needs only `winsorize` says ``gather=False``, and Dask keeps its data.
     """
 
-    def __init__(self, x: Data, axis: Axis, nan_policy: NanPolicy) -> None:
+    def __init__(self, x: Data, axis: Axis, nan_policy: NanPolicy, *, gather: bool = True) -> None:
         choice("nan_policy", nan_policy, ("propagate", "omit", "raise"))
-        self._source = x
-        self._values, self._mask = unwrap(x)
-        self._axes = _normalized(axis, self._values.ndim)
-        self._others = tuple(i for i in range(self._values.ndim) if i not in self._axes)
-        self.shape = tuple(self._values.shape[i] for i in self._others)
-        self.table = self._tabulate(self._values)
-        self._shared = x.rows if isinstance(x, SharedBatch) and self._axes == (1,) else None
-        self._present = None if self._mask is None else ~self._tabulate(self._mask)
-        self._spoiled = np.zeros(len(self.table), bool)
-        if self._shared is None:
-            self._apply_nan_policy(nan_policy)
+        container = open_container(x, gather=gather)
+        self._axes = _normalized(axis, container)
+        if container.chunks is not None and not container.chunks.streams(self._axes):
+            container = open_container(x)
+        if isinstance(container.unit, ColumnUnits):
+            container.unit.require_columns(self._axes)
+        self._container, self._nan_policy, self.unit = container, nan_policy, container.unit
+        if container.chunks is None:
+            shared = x.rows if isinstance(x, SharedBatch) and self._axes == (1,) else None
+            self._table = Table(container.numbers, self._axes, nan_policy, shared)
+            self.shape: tuple[int, ...] = self._table.shape
+        else:
+            self.shape = container.chunks.result_shape(self._axes)
+        self.count = math.prod(self.shape)
 
-    def _tabulate(self, array: Array) -> Array:
-        length = math.prod(array.shape[i] for i in self._axes)
-        return array.transpose(self._others + self._axes).reshape(math.prod(self.shape), length)
-
-    def _apply_nan_policy(self, nan_policy: NanPolicy) -> None:
-        # A maximum is NaN if any value is, and finding it needs no memory.
-        if self.table.dtype.kind != "f" or not np.isnan(self.table.max(initial=0)):
-            return
-        missing = np.isnan(self.table)
-        if self._present is not None:
-            missing &= self._present
-        if nan_policy == "propagate":
-            self._spoiled = np.asarray(missing.any(axis=1))
-        elif nan_policy == "omit":
-            self._present = ~missing if self._present is None else self._present & ~missing
-        elif missing.any():
+    def sigmas(self, sigma: Any) -> Floats:
+        """Return `sigma` for each sample, on the scale of the values."""
+        sigma = self._container.align(sigma, self._axes)
+        if isinstance(sigma, Mapping) or is_a(sigma, "xarray", "DataArray"):
+            if np.ndim(sigma) or isinstance(sigma, Mapping):
+                raise TypeError("sigma has labels, but the samples of x have none to match")
+            sigma = sigma.data
+        sigma = self.unit.magnitude(sigma)
+        if np.ndim(sigma) == 0:
+            return np.full(self.count, real("sigma", sigma))
+        given = open_container(sigma, "sigma")
+        if given.unit is not NO_UNIT:
+            raise TypeError("sigma has a unit, but x has none")
+        values, *gaps = given.numbers
+        floats = values.astype(np.float64)
+        for gap in gaps:
+            floats = floats if gap is None else np.where(gap, np.nan, floats)
+        for extreme in (floats.min(initial=1), floats.max(initial=1)):
+            real("sigma", extreme)
+        try:
+            return np.broadcast_to(floats, self.shape).reshape(-1)
+        except ValueError:
             raise ValueError(
-                f"x contains {missing.sum()} NaN or missing values, and nan_policy is 'raise'"
-            )
+                f"sigma must be one number or one for each sample, in the shape {self.shape}, "
+                f"got the shape {floats.shape}"
+            ) from None
 
     def groups(self, serves: Serves) -> Iterator[tuple[Array, Rows]]:
-        """Yield row numbers and their samples, in groups of one size.
+        """Yield the numbers of samples and their values, in groups of one size.
 
         `serves(n)` says whether the estimator can use a sample of size n ≥ 1. Samples that it
         cannot use are skipped with one warning, and those with a propagating NaN without one.
         """
-        if self._present is None:
-            sizes = np.full(len(self.table), self.table.shape[1])
-        else:
-            sizes = self._present.sum(axis=1)
-        sizes[self._spoiled] = -1
-        distinct = [int(n) for n in np.unique(sizes) if n >= 0]
-        refused = [n for n in distinct if n == 0 or not serves(n)]
+        sizes = self._table.sizes
+        refused = [n for n in distinct(sizes) if n == 0 or not serves(n)]
         if refused:
-            _warn_too_short(int(np.isin(sizes, refused).sum()), max(refused), serves)
-        for n in sorted({*distinct} - {*refused}):
-            members = np.flatnonzero(sizes == n)
-            if self._shared is not None:
-                yield members, self._shared
-                continue
-            step = max(1, CHUNK // n)
-            for start in range(0, members.size, step):
-                index = members[start : start + step]
-                yield index, Rows(self._take(index, n))
-
-    def _take(self, index: Array, n: int) -> Array:
-        consecutive = index[-1] - index[0] + 1 == index.size
-        where = slice(index[0], index[-1] + 1) if consecutive else index
-        if self._present is None or n == self.table.shape[1]:
-            return np.asarray(self.table[where])
-        return np.asarray(self.table[where][self._present[where]].reshape(index.size, n))
+            warn_too_short(int(np.isin(sizes, refused).sum()), max(refused), serves)
+        for index, n in self._table.groups(n for n in distinct(sizes) if n not in refused):
+            yield index, self._table.rows(index, n)
 
     def reduce(
         self, estimator: Callable[[Rows], Floats], serves: Serves, keepdims: bool
     ) -> PerSample:
         """Apply `estimator` to every sample, and shape and label the results."""
-        results = np.full(len(self.table), np.nan)
+        results = np.full(self.count, np.nan)
         for index, rows in self.groups(serves):
             results[index] = estimator(rows)
-        return self.label(results, keepdims)
+        return self.estimates(results, keepdims)
 
-    def label(self, results: Array, keepdims: bool = False) -> PerSample:
-        """Give one result per row of the table the shape and labels that the caller expects."""
-        shaped = results.reshape(self.shape)
-        if keepdims:
-            shaped = np.expand_dims(shaped, self._axes)
-        return label_results(self._source, shaped, self._axes, keepdims)
-
-    def clip(self, cut_points: Callable[[Rows], tuple[Array, Array]], serves: Serves) -> Data:
-        """Return a copy of the data with each sample clipped at its own cut points."""
-        low, high = np.zeros((2, len(self.table), 1), self.table.dtype)
-        served = np.zeros((len(self.table), 1), bool)
+    def reduce_clipping(
+        self, estimator: Callable[[Rows], tuple[Floats, Array]], serves: Serves, keepdims: bool
+    ) -> PerSample:
+        """As `reduce`, for an estimator that also says in which samples it erases all variation."""
+        results, erased = np.full(self.count, np.nan), np.zeros(self.count, bool)
         for index, rows in self.groups(serves):
-            low[index, 0], high[index, 0] = cut_points(rows)
-            served[index] = True
-        clipped = np.clip(self.table, low, high)
-        if self._mask is not None:
-            served |= self._tabulate(self._mask).all(axis=1, keepdims=True)
-        if not served.all():
-            clipped = np.where(served, clipped, np.nan)
-        if self._mask is not None:
-            clipped = np.where(self._tabulate(self._mask), self.table, clipped)
-        order = self._others + self._axes
-        clipped = clipped.reshape([self._values.shape[i] for i in order])
-        return rewrap(self._source, self._values, clipped.transpose(np.argsort(order)), self._mask)
+            results[index], erased[index] = estimator(rows)
+        warn_if_erased(erased)
+        return self.estimates(results, keepdims)
+
+    def winsorize(self, rule: Rule, *, exact: bool = False, threads: int = 1) -> Winsorized:
+        """Winsorize every sample, and warn of those that are too short.
+
+        With `exact`, the cut points keep the dtype of the values and the means may be left out.
+        """
+        if self._container.chunks is None:
+            found = self._table.winsorize(rule, exact=exact, threads=threads)
+        else:
+            found = self._container.chunks.winsorize(self._axes, self._nan_policy, rule, exact)
+        if not found.served.all():
+            short = found.sizes[~found.served & (found.sizes >= 0)]
+            if short.size:
+                warn_too_short(short.size, int(short.max()), lambda n: rule(n) is not None)
+        return found
+
+    def clip(self, found: Winsorized) -> Data:
+        """Return a copy of the data with each sample clipped at its own cut points."""
+        return self._container.clip(self._exact_cuts(found))
+
+    def cut_points(
+        self, found: Winsorized, clipped_tails: tuple[bool, bool], keepdims: bool
+    ) -> list[PerSample]:
+        """Return the lower and the upper cut points. A tail that is left alone has no bound."""
+        self._exact_cuts(found)
+        absent = self._shaped(~found.served, keepdims)
+        ends = [
+            self.unit.selected(self._shaped(cut, keepdims), absent)
+            if clipped
+            else self.unit.unbounded(sign, absent)
+            for cut, sign, clipped in zip(found[:2], (-1, 1), clipped_tails, strict=True)
+        ]
+        return [e if e is None else self._container.label(e, self._axes, keepdims) for e in ends]
+
+    def _exact_cuts(self, found: Winsorized) -> Cuts:
+        # A sample with nothing in it has nothing to lose.
+        lost = ~found.served & (found.sizes != 0)
+        low, high = self._shaped(found.low, True), self._shaped(found.high, True)
+        cuts = Cuts(low, high, self._shaped(lost, True) if lost.any() else None)
+        self._container.require_exact(cuts)
+        return cuts
+
+    def estimates(self, results: Floats, keepdims: bool = False) -> PerSample:
+        """Give one result for each sample the unit, shape and labels that the caller expects."""
+        measured = self.unit.estimates(self._shaped(results, keepdims))
+        return self._container.label(measured, self._axes, keepdims)
+
+    def label(self, results: Array) -> PerSample:
+        """Shape and label results that have no unit."""
+        return self._container.label(self._shaped(results, False), self._axes, False)
+
+    def _shaped(self, results: Array, keepdims: bool) -> Array:
+        shape = list(self.shape)
+        for axis in self._axes if keepdims else ():
+            shape.insert(axis, 1)
+        return results.reshape(shape)
 
 
-def _normalized(axis: Axis, ndim: int) -> tuple[int, ...]:
+def _normalized(axis: Axis, container: Container) -> Axes:
+    ndim = container.ndim
     if axis is None:
         return tuple(range(ndim))
-    axes = axis if isinstance(axis, tuple) else (axis,)
-    if any(isinstance(i, bool) or not isinstance(i, int | np.integer) for i in axes):
-        raise TypeError(f"axis must be an integer, a tuple of them or None, got {axis!r}")
+    given = axis if isinstance(axis, tuple) else (axis,)
+    axes = [container.axis_number(i) if isinstance(i, str) else i for i in given]
     for i in axes:
+        if isinstance(i, bool) or not isinstance(i, int | np.integer):
+            raise TypeError(f"axis must be an integer, a tuple of them or None, got {axis!r}")
         if not -ndim <= i < ndim:
             raise np.exceptions.AxisError(i, ndim)
     if len({i % ndim for i in axes}) < len(axes):
         raise ValueError(f"axis={axis} names an axis twice")
-    return tuple(sorted(i % ndim for i in axes))
-
-
-def _warn_too_short(samples: int, size: int, serves: Serves) -> None:
-    subject = f"A sample of n={size} is" if samples == 1 else f"{samples} samples of n<={size} are"
-    warn(
-        f"{subject} too short for this estimator and tuning, and the result is NaN; "
-        f"the smallest n that would do is {_next_size(size, serves)}.",
-        SmallSampleWarning,
-    )
-
-
-def _next_size(size: int, serves: Serves) -> str:
-    """Return the least n above `size` that is served."""
-    found = []
-    # Odd and even sizes are searched apart: one more point can cost a trimmed mean two.
-    for first in (size + 1, size + 2):
-        steps = next((2**i for i in range(61) if serves(first + 2 * 2**i)), None)
-        if steps is not None:
-            candidates = range(first, first + 2 * steps + 1, 2)
-            found.append(candidates[bisect.bisect_left(candidates, True, key=serves)])
-    return str(min(found)) if found else "beyond 2**60"
-
-
-def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the first line outside this library."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("winsorlib."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    return tuple(sorted(int(i) % ndim for i in axes))

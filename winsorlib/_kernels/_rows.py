@@ -1,12 +1,13 @@
 """Samples of one length with nothing missing, and the operations that estimators share."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
-from winsorlib._kernels._selection import order_statistics, slices
-from winsorlib._typing import Array, Floats
+from winsorlib._kernels._selection import erased_by, from_arranged, winsorize_rows
+from winsorlib._kernels._summary import BLOCK, Found
+from winsorlib._kernels._sums import average, between, sums
+from winsorlib._typing import Array, Floats, Ranks
 
 
 class Rows:
@@ -32,18 +33,19 @@ class Rows:
         ordered.sort(axis=1)
         return ordered
 
-    def cut_points(self, low_rank: int, high_rank: int) -> tuple[Array, Array]:
-        """Return two order statistics of each row, counted from 1, in the data's own dtype."""
+    def winsorize(self, ranks: Ranks, *, exact: bool = False, threads: int = 1) -> Found:
+        """Return the cut points of these ranks and the winsorized mean, as `winsorize_rows`."""
         if self._shared:
-            return self.ordered[:, low_rank - 1], self.ordered[:, high_rank - 1]
-        return order_statistics(self.values, low_rank, high_rank)
+            return from_arranged(self.ordered, ranks)
+        return winsorize_rows(self.values, ranks, exact=exact, threads=threads)
 
-    def winsorized_mean(self, k: int) -> Floats:
-        """Return the average of each row, clipped at its k-th smallest and k-th largest value."""
-        return self.clipped_mean(*self.cut_points(k, self.n + 1 - k))
+    def erased(self, ranks: Ranks) -> Array:
+        """Return which rows vary, but have cut points of these ranks that ties make equal."""
+        low, high = (self.ordered[:, rank - 1] for rank in ranks)
+        return erased_by(self.ordered[:, [0, -1]], low, high, ranks)
 
     def winsorized_means(self, ranks: Array) -> Floats:
-        """Return `winsorized_mean` for each of `ranks`, one column each, from a single sort."""
+        """Return the winsorized mean for each k in `ranks`, a column each, from a single sort."""
         k, position = np.unique(ranks, return_inverse=True)
         depth = k[-1] - 1
         low, high = self.ordered[:, k - 1], self.ordered[:, self.n - k]
@@ -63,13 +65,13 @@ class Rows:
 
         return between(average(totals, self.n), low, high)[:, position]
 
-    def clipped_mean(self, low: Array, high: Array) -> Floats:
+    def clipped_mean(self, low: Floats, high: Floats) -> Floats:
         """Return the average of each row, clipped to its own [low, high]."""
-        low, high = low.astype(np.float64), high.astype(np.float64)
 
         def totals(scale: float) -> Floats:
-            sums = [_sums(_clip(part, low, high), scale) for part in slices(self.values)]
-            return np.asarray(np.stack(sums, axis=1).sum(axis=1))
+            parts = (self.values[:, start : start + BLOCK] for start in range(0, self.n, BLOCK))
+            partial = [sums(_clip(part, low, high), scale) for part in parts]
+            return np.asarray(np.stack(partial, axis=1).sum(axis=1))
 
         return between(average(totals, self.n), low, high)
 
@@ -82,30 +84,3 @@ def _clip(values: Array, low: Floats, high: Floats) -> Floats:
         return np.asarray(np.clip(floats, low[:, None], high[:, None]))
     finally:
         np.setbufsize(previous)
-
-
-def average(totals: Callable[[float], Floats], n: int) -> Floats:
-    """Return totals(1)/n, where `totals(scale)` sums n values multiplied by `scale`.
-
-    A sum that overflows is taken again on a smaller scale, a power of two that rounds nothing.
-    """
-    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-        means = totals(1.0) / n
-        if np.isfinite(means).all():
-            return means
-        scale = 0.5 ** (n.bit_length() + 1)
-        return np.where(np.isfinite(means), means, totals(scale) / n / scale)
-
-
-def mean(values: Floats) -> Floats:
-    """Return the averages along the last axis, without overflow."""
-    return average(lambda scale: _sums(values, scale), values.shape[-1])
-
-
-def _sums(values: Floats, scale: float) -> Floats:
-    return np.asarray((values if scale == 1 else values * scale).sum(axis=-1))
-
-
-def between(means: Floats, low: Floats, high: Floats) -> Floats:
-    """Undo rounding beyond the extremes, so that constant data give back their constant."""
-    return np.asarray(np.minimum(np.maximum(means, low), high))

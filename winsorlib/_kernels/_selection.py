@@ -1,107 +1,85 @@
-"""Two exact order statistics of each row, by the fastest route for rows of that length."""
-
-import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+"""The cut points and the winsorized mean of each row, by the fastest route for its length."""
 
 import numpy as np
 
-from winsorlib._typing import Array
+from winsorlib._kernels._subsample import Subsample
+from winsorlib._kernels._summary import (
+    SPOILED,
+    Found,
+    are_adjacent,
+    draw_brackets,
+    resolve,
+    summarize,
+)
+from winsorlib._kernels._sums import average, between, sums
+from winsorlib._typing import Array, Floats, Ranks
 
-SHORT = 256  # NumPy sorts up to this many values in registers, much faster than it partitions
-LONG = 50_000  # from here on a bracket pays for its set-up
-BLOCK = 2**16  # values; with their temporaries they stay in the processor's cache
-MARGIN = 5  # standard deviations; a bracket misses about once in a million times
+SHORT = 200  # up to here NumPy sorts faster than it partitions twice
+LONG = 2**18  # beyond this, brackets pay for their set-up, and spare a copy
 
 
-def slices(values: Array) -> Iterator[Array]:
-    """Yield consecutive slices along the last axis."""
-    for start in range(0, values.shape[-1], BLOCK):
-        yield values[..., start : start + BLOCK]
+def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) -> Found:
+    """Return arrays with one entry for each row. A row with a NaN gives NaN.
+
+    With `exact` the cut points keep the dtype of `rows`, and the mean may be left out.
+    """
+    if rows.shape[1] > LONG:
+        low, high, mean, erased = zip(*(_by_brackets(r, ranks, threads) for r in rows), strict=True)
+        dtype = rows.dtype if exact else np.float64
+        return Found(np.array(low, dtype), np.array(high, dtype), np.array(mean), np.array(erased))
+    work = np.array(rows, None if exact else np.float64, order="C")
+    _arrange(work, ranks)
+    return from_arranged(work, ranks, with_mean=not exact)
 
 
-def order_statistics(rows: Array, low_rank: int, high_rank: int) -> tuple[Array, Array]:
-    """Return the values of two ranks, counted from 1, in each row. There must be no NaN."""
-    n = rows.shape[1]
-    if n > LONG:
-        low, high = np.array([_by_brackets(row, (low_rank, high_rank)) for row in rows]).T
-        return low, high
-    from_top = n + 1 - high_rank
-    work = _tails(rows, max(low_rank, from_top))
+def _arrange(work: Array, ranks: Ranks) -> None:
+    """Put the cut points in their sorted places, with the middle values between them."""
+    low_rank, high_rank = ranks
     if work.shape[1] <= SHORT:
         work.sort(axis=1)
-        return work[:, low_rank - 1], work[:, -from_top]
+        return
     # Two partitions at one index each are several times as fast as one at two indices.
     work.partition(low_rank - 1, axis=1)
-    low = work[:, low_rank - 1].copy()
-    work[:, low_rank - 1 :].partition(-from_top, axis=1)
-    return low, work[:, -from_top]
+    if high_rank > low_rank:
+        work[:, low_rank:].partition(high_rank - low_rank - 1, axis=1)
 
 
-def _tails(rows: Array, depth: int) -> Array:
-    """Return a copy that still has the `depth` smallest and largest values of each row.
+def from_arranged(work: Array, ranks: Ranks, *, with_mean: bool = True) -> Found:
+    """Read the results off rows that are sorted, or partitioned at both ranks."""
+    n, (low_rank, high_rank) = work.shape[1], ranks
+    low, high = work[:, low_rank - 1].copy(), work[:, high_rank - 1].copy()
+    # NaN sorts last, and the maximum of a row that has one is NaN.
+    if work.dtype.kind == "f" and np.isnan(work[:, high_rank - 1 :].max()):
+        spoiled = np.isnan(work[:, high_rank - 1 :]).any(axis=1)
+        low[spoiled] = high[spoiled] = np.nan
 
-    Those are among the extremes of their own piece of the row, and short pieces sort quickly.
-    """
-    work = np.array(rows, order="C")
-    if SHORT < work.shape[1] <= 4 * SHORT and depth <= SHORT // 4:
-        pieces = np.array_split(work, math.ceil(work.shape[1] / SHORT), axis=1)
-        for piece in pieces:
-            piece.sort(axis=1)
-        work = np.hstack([end for piece in pieces for end in (piece[:, :depth], piece[:, -depth:])])
-    return work
+    def totals(scale: float) -> Floats:
+        kept = sums(work[:, low_rank - 1 : high_rank], scale)
+        for cut, replaced in ((low, low_rank - 1), (high, n - high_rank)):
+            if replaced:  # 0 · ∞ must not count
+                kept += cut * (replaced * scale)
+        return kept
 
-
-def _by_brackets(values: Array, ranks: Sequence[int]) -> list[Any]:
-    """Select from a long array without sorting or copying it.
-
-    A small random subsample brackets each order statistic. One pass then counts the values below
-    the bracket and keeps the few inside it, among which the answer is found.
-    """
-    n = values.size
-    # The seed affects only the speed: the result is exact whatever the subsample.
-    positions = np.random.default_rng(0).integers(n, size=math.ceil(n ** (2 / 3)))
-    subsample = np.sort(values[np.sort(positions)])
-    brackets = [_Bracket(subsample, rank / n) for rank in ranks]
-    for block in slices(values):
-        contiguous = np.ascontiguousarray(block)
-        for bracket in brackets:
-            bracket.scan(contiguous)
-    return [bracket.select(values, rank) for bracket, rank in zip(brackets, ranks, strict=True)]
+    mean = between(average(totals, n), low, high) if with_mean else np.nan
+    return Found(low, high, mean, erased_by(work, low, high, ranks))
 
 
-class _Bracket:
-    """An interval that very probably holds one order statistic, and what a scan found in it."""
+def erased_by(rows: Array, low: Array, high: Array, ranks: Ranks) -> Array:
+    """Return which rows vary, but have cut points that ties make equal."""
+    erased: Array = (low == high) & (not are_adjacent(ranks))
+    if erased.any():
+        erased &= (rows != low[:, None]).any(axis=1)
+    return erased
 
-    def __init__(self, subsample: Array, level: float) -> None:
-        size, dtype = subsample.size, subsample.dtype
-        reach = MARGIN * (math.sqrt(size * level * (1 - level)) + 2)
-        first, last = math.floor(size * level - reach), math.ceil(size * level + reach)
-        limits = (
-            (-np.inf, np.inf) if dtype.kind == "f" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
-        )
-        self.low = subsample[first] if first >= 0 else dtype.type(limits[0])
-        self.high = subsample[last] if last < size else dtype.type(limits[1])
-        self.up_to_low = 0
-        self.inside: list[Array] = []
 
-    def scan(self, block: Array) -> None:
-        # Values tied with an end are counted and not kept, so ties cost no memory.
-        above = block > self.low
-        self.up_to_low += block.size - int(np.count_nonzero(above))
-        above &= block < self.high
-        self.inside.append(block.compress(above))
-
-    def select(self, values: Array, rank: int) -> Any:
-        inside = np.concatenate(self.inside)
-        index = rank - 1 - self.up_to_low
-        if 0 <= index < inside.size:
-            inside.partition(index)
-            return inside[index]
-        if index < 0:
-            if sum(np.count_nonzero(block < self.low) for block in slices(values)) < rank:
-                return self.low
-        elif sum(np.count_nonzero(block <= self.high) for block in slices(values)) >= rank:
-            return self.high
-        # The bracket missed.
-        return np.partition(values, rank - 1)[rank - 1]
+def _by_brackets(values: Array, ranks: Ranks, threads: int) -> Found:
+    # The seed affects the speed, and the rounding of the sum. The cut points are exact.
+    attempt = 0
+    while True:
+        subsample = Subsample.draw(values, [attempt])
+        if np.isnan(subsample.values.max()):
+            return SPOILED
+        brackets = draw_brackets(subsample, ranks, attempt)
+        if found := resolve(summarize(values, brackets, threads), brackets, ranks):
+            return found
+        attempt += 1

@@ -5,7 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from winsorlib._precision import precise
+from mpmath import mp
+
+from winsorlib._containers._warnings import clipping_on_purpose
+from winsorlib._precision import DIGITS, working_digits
 from winsorlib._report import folded, ratio
 from winsorlib.claims._evidence import Cases, Evidence
 
@@ -56,9 +59,12 @@ class Check:
     covers: str
     variants: Mapping[str, Mapping[str, Any]]
 
-    @precise
     def run(self) -> CheckOutcome:
         """Make every comparison, for the statement and for each variant."""
+        with working_digits(max(mp.dps, DIGITS)), clipping_on_purpose():
+            return self._run()
+
+    def _run(self) -> CheckOutcome:
         try:
             cases = list(self._compare())
             rejections = {

@@ -4,15 +4,17 @@ from winsorlib.estimators._adaptive import AdaptiveResult, Intervals, adaptive_m
 from winsorlib.estimators._certified import CertifiedResult, certified_mean
 from winsorlib.estimators._competitors import lugosi_mendelson_mean, median_of_means, trimmed_mean
 from winsorlib.estimators._subgaussian import catoni_mean, lee_valiant_mean
-from winsorlib.estimators._winsorized import winsorize, winsorized_mean
+from winsorlib.estimators._winsorized import CutPoints, cut_points, winsorize, winsorized_mean
 
 __all__ = [
     "AdaptiveResult",
     "CertifiedResult",
+    "CutPoints",
     "Intervals",
     "adaptive_mean",
     "catoni_mean",
     "certified_mean",
+    "cut_points",
     "lee_valiant_mean",
     "lugosi_mendelson_mean",
     "median_of_means",

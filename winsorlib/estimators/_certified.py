@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from winsorlib._containers._describe import describe
-from winsorlib._containers._samples import Samples, warn
+from winsorlib._containers._samples import Samples
+from winsorlib._containers._table import distinct
+from winsorlib._containers._warnings import warn, warn_if_erased
 from winsorlib._parameters import contamination, real
-from winsorlib._typing import Axis, Data, NanPolicy, PerSample
+from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Ranks, Sigma
 from winsorlib.theory import best_rank, outlier_count, sharp_bound
 
 
@@ -40,7 +42,7 @@ class CertifiedResult:
 def certified_mean(
     x: Data,
     *,
-    sigma: float,
+    sigma: Sigma,
     eta: float = 0,
     m: float = 2,
     delta: float = 0.01,
@@ -57,7 +59,9 @@ def certified_mean(
     x, delta, axis, nan_policy
         As for `winsorized_mean`.
     sigma
-        An upper bound on σₘ for the clean data. It must not come from the sample.
+        An upper bound on σₘ for the clean data. It must not come from the sample. Give one number,
+        or one for each sample, matched by label if it has labels. If `x` has a unit or holds
+        durations, so must `sigma`.
     eta
         The largest fraction of the sample that may be contaminated, below 1/2.
     m
@@ -70,7 +74,7 @@ def certified_mean(
     Raises
     ------
     ValueError
-        If η ≥ 1/2, or if the half-width is too large for a float.
+        If η ≥ 1/2, or if the half-width cannot be computed in float64.
 
     Warns
     -----
@@ -84,28 +88,30 @@ def certified_mean(
     >>> print(f"{result.estimate:.1f} in [{result.low:.1f}, {result.high:.1f}]")
     27.4 in [19.2, 35.6]
     """
-    sigma, m, delta = real("sigma", sigma), real("m", m), real("delta", delta)
+    m, delta = real("m", m), real("delta", delta)
     reason = "no finite interval exists when half of the sample may be replaced"
     eta = contamination(eta, limit=0.5, reason=reason)
-    samples = Samples(x, axis, nan_policy)
-    estimate, radius, eps = np.full((3, len(samples.table)), np.nan)
-    for index, rows in samples.groups(lambda n: 2 * outlier_count(n, eta=eta) < n):
-        n, outliers = rows.n, outlier_count(rows.n, eta=eta)
-        k = best_rank(n, outliers=outliers, delta=delta, m=m)
-        half_width = sigma * sharp_bound(n, k=k, outliers=outliers, delta=delta, m=m).error
-        if math.isinf(half_width):
-            raise ValueError(
-                f"no finite interval can be certified at n={n}: with sigma={sigma}, m={m} and "
-                f"delta={delta} its half-width is too large for a float"
-            )
-        # Halfway between two ranks, ε means the same k under every rounding convention.
-        estimate[index], radius[index], eps[index] = (
-            rows.winsorized_mean(k),
-            half_width,
-            (k - 0.5) / n,
-        )
 
-    broken = np.isfinite(radius) & ~np.isfinite(estimate)
+    def ranks(n: int) -> Ranks | None:
+        outliers = outlier_count(n, eta=eta)
+        if 2 * outliers >= n:
+            return None
+        k = best_rank(n, outliers=outliers, delta=delta, m=m)
+        return k, n + 1 - k
+
+    samples = Samples(x, axis, nan_policy, gather=False)
+    sigmas = samples.sigmas(sigma)
+    found = samples.winsorize(ranks)
+    radius, eps = np.full((2, samples.count), np.nan)
+    for n in distinct(found.sizes[found.served]):
+        members, outliers = found.sizes == n, outlier_count(n, eta=eta)
+        k = best_rank(n, outliers=outliers, delta=delta, m=m)
+        radius[members] = _half_widths(n, k, outliers, delta, m, sigmas[members])
+        # Halfway between two ranks, ε means the same k under every rounding convention.
+        eps[members] = (k - 0.5) / n
+    warn_if_erased(found.erased)
+
+    broken = found.served & ~np.isfinite(found.mean)
     if broken.any():
         radius[broken] = np.nan
         warn(
@@ -114,6 +120,23 @@ def certified_mean(
             RuntimeWarning,
         )
     with np.errstate(over="ignore"):
-        return CertifiedResult(
-            *map(samples.label, (estimate, estimate - radius, estimate + radius, eps))
+        low, high = samples.estimates(found.mean - radius), samples.estimates(found.mean + radius)
+    return CertifiedResult(samples.estimates(found.mean), low, high, samples.label(eps))
+
+
+def _half_widths(n: int, k: int, outliers: int, delta: float, m: float, sigmas: Floats) -> Floats:
+    bound = sharp_bound(n, k=k, outliers=outliers, delta=delta, m=m).error
+    if math.isinf(bound):
+        raise ValueError(
+            f"no interval can be certified at n={n} with delta={delta}: so small a delta puts "
+            "the quantiles that trap the cut points nearer to 0 or 1 than float64 can resolve; "
+            "use a larger delta or a longer sample"
         )
+    with np.errstate(over="ignore"):
+        widths = sigmas * bound
+    if np.isinf(widths).any():
+        raise ValueError(
+            f"no finite interval can be certified at n={n}: with sigma={sigmas.max()}, m={m} and "
+            f"delta={delta} its half-width is too large for a float"
+        )
+    return widths

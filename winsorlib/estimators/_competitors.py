@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from winsorlib._containers._samples import Samples
-from winsorlib._kernels._rows import Rows, between, mean
+from winsorlib._kernels._rows import Rows
+from winsorlib._kernels._selection import erased_by
+from winsorlib._kernels._sums import between, mean
 from winsorlib._parameters import contamination, log_ratio
-from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample
+from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
 from winsorlib.theory import cut_rank, outlier_count
 
 
@@ -41,11 +43,13 @@ def trimmed_mean(
     def dropped(n: int) -> int:
         return outlier_count(n, eta=eta) + margin
 
-    def estimator(rows: Rows) -> Floats:
-        kept = rows.ordered[:, dropped(rows.n) : -dropped(rows.n)]
-        return between(mean(kept), kept[:, 0], kept[:, -1])
+    def estimator(rows: Rows) -> tuple[Floats, Array]:
+        each = dropped(rows.n)
+        kept = rows.ordered[:, each:-each]
+        return between(mean(kept), kept[:, 0], kept[:, -1]), rows.erased((each + 1, rows.n - each))
 
-    return Samples(x, axis, nan_policy).reduce(estimator, lambda n: n > 2 * dropped(n), keepdims)
+    samples = Samples(x, axis, nan_policy)
+    return samples.reduce_clipping(estimator, lambda n: n > 2 * dropped(n), keepdims)
 
 
 def lugosi_mendelson_mean(
@@ -78,14 +82,16 @@ def lugosi_mendelson_mean(
     def eps(half: int) -> float:
         return 8 * eta + 12 * log_term / half
 
-    def estimator(rows: Rows) -> Floats:
+    def estimator(rows: Rows) -> tuple[Floats, Array]:
         half = rows.n // 2
         ranks = cut_rank(half, eps=eps(half)), cut_rank(half, eps=1 - eps(half))
-        cuts = Rows(rows.values[:, :half]).cut_points(*ranks)
-        return Rows(rows.values[:, half:]).clipped_mean(*cuts)
+        cuts = Rows(rows.values[:, :half]).winsorize(ranks, exact=True)[:2]
+        low, high = (cut.astype(np.float64) for cut in cuts)
+        estimates = Rows(rows.values[:, half:]).clipped_mean(low, high)
+        return estimates, erased_by(rows.values, *cuts, ranks)
 
     samples = Samples(x, axis, nan_policy)
-    return samples.reduce(estimator, lambda n: n >= 2 and eps(n // 2) <= 0.5, keepdims)
+    return samples.reduce_clipping(estimator, lambda n: n >= 2 and eps(n // 2) <= 0.5, keepdims)
 
 
 def median_of_means(

@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from winsorlib._containers._samples import Samples
-from winsorlib._kernels._rows import Rows, mean
-from winsorlib._parameters import log_ratio, real
-from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample
+from winsorlib._kernels._rows import Rows
+from winsorlib._kernels._sums import mean
+from winsorlib._parameters import log_ratio
+from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._competitors import median_of_blocks
 
 
 def catoni_mean(
     x: Data,
     *,
-    sigma: float,
+    sigma: Sigma,
     delta: float = 0.01,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
@@ -32,31 +33,30 @@ def catoni_mean(
     x, delta, axis, nan_policy, keepdims
         As for `winsorized_mean`. n must exceed 2L.
     sigma
-        An upper bound on the standard deviation.
+        An upper bound on the standard deviation, given as for `certified_mean`.
 
     Examples
     --------
     >>> print(f"{catoni_mean([1, 2, 3, 4] * 10 + [1000], sigma=2):.2f}")
     3.69
     """
-    sigma = real("sigma", sigma)
     twice_log = 2 * log_ratio(2, delta)
-
-    def estimator(rows: Rows) -> Floats:
+    samples = Samples(x, axis, nan_policy)
+    sigmas, roots = samples.sigmas(sigma), np.full(samples.count, np.nan)
+    for index, rows in samples.groups(lambda n: n > twice_log):
         slope = math.sqrt(twice_log * (rows.n - twice_log)) / rows.n
-        return _catoni_root(rows.ordered, math.log(slope) - math.log(sigma))
+        roots[index] = _catoni_root(rows.ordered, math.log(slope) - np.log(sigmas[index]))
+    return samples.estimates(roots, keepdims)
 
-    return Samples(x, axis, nan_policy).reduce(estimator, lambda n: n > twice_log, keepdims)
 
-
-def _catoni_root(ordered: Floats, log_a: float) -> Floats:
+def _catoni_root(ordered: Floats, log_a: Floats) -> Floats:
     """Solve Catoni's equation for each row, by Newton steps kept inside a bracket."""
     finite = np.isfinite(ordered)
     excess = np.sign(ordered).sum(axis=1, where=~finite)
     roots = np.where(excess == 0, np.nan, np.copysign(np.inf, excess))
     active = np.flatnonzero((excess == 0) & finite.any(axis=1))
     # Halved values have differences that cannot overflow.
-    halves, finite, log_a = ordered[active] / 2, finite[active], log_a + math.log(2)
+    halves, finite, log_a = ordered[active] / 2, finite[active], log_a[active] + math.log(2)
     low = halves.min(axis=1, where=finite, initial=np.inf)
     high = halves.max(axis=1, where=finite, initial=-np.inf)
     theta = np.clip(halves[:, halves.shape[1] // 2], low, high)
@@ -77,18 +77,20 @@ def _catoni_root(ordered: Floats, log_a: float) -> Floats:
         going = ~solved & (low < following) & (following < high)
         roots[active] = 2 * theta
         last_step, theta = np.abs(following - theta)[going], following[going]
-        active, halves, finite, low, high = (a[going] for a in (active, halves, finite, low, high))
+        active, halves, finite = active[going], halves[going], finite[going]
+        low, high, log_a = low[going], high[going], log_a[going]
     return roots
 
 
-def _influence(sizes: Floats, log_a: float) -> tuple[Floats, Floats]:
+def _influence(sizes: Floats, log_a: Floats) -> tuple[Floats, Floats]:
     """Return ψ(a · size) and its derivative in the size, up to one factor shared by each row."""
-    root_a = math.exp(log_a / 2)
+    root_a = np.exp(log_a / 2)[:, None]
     t = sizes * root_a * root_a
     growth = t * (1 + t / 2)
     psi, slope = np.log1p(growth), (1 + t) / (1 + growth) * root_a * root_a
     huge = np.isinf(growth)
-    psi[huge], slope[huge] = 2 * (np.log(sizes[huge]) + log_a) - math.log(2), 2 / sizes[huge]
+    log_t = np.log(sizes[huge]) + np.broadcast_to(log_a[:, None], t.shape)[huge]
+    psi[huge], slope[huge] = 2 * log_t - math.log(2), 2 / sizes[huge]
     # Where ψ is linear to all digits the factor a cancels, and leaving it in could underflow.
     linear = t.max(axis=1) < 1e-100
     psi[linear], slope[linear] = sizes[linear], 1

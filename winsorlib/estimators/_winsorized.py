@@ -1,27 +1,24 @@
 """The winsorized mean of §2."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from typing import NamedTuple
 
-from winsorlib._containers._samples import Samples, Serves
-from winsorlib._kernels._rows import Rows
-from winsorlib._parameters import real
-from winsorlib._typing import Array, Axis, Data, NanPolicy, PerSample
-from winsorlib.theory import cut_rank
-from winsorlib.theory._tuning import feasible_tuning
+from winsorlib._containers._samples import Samples
+from winsorlib._typing import Axis, Data, Eps, NanPolicy, PerSample
+from winsorlib.estimators._clipping import Clipping
 
 
 def winsorized_mean(
     x: Data,
     *,
     eta: float | None = None,
-    eps: float | None = None,
+    eps: Eps | None = None,
     delta: float = 0.01,
     lambda1: float = 1.01,
     lambda2: float = 0.2,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
     keepdims: bool = False,
+    workers: int = 1,
 ) -> PerSample:
     """Return the winsorized mean (3) of Kock and Preinerstorfer.
 
@@ -31,34 +28,41 @@ def winsorized_mean(
     Parameters
     ----------
     x
-        Real numbers: a sequence, an array, a masked array, or a pandas or polars Series or
-        DataFrame. Masked entries are left out. `x` is never changed.
+        Real numbers or durations: a sequence, an array, or an object of pandas, polars, Arrow,
+        xarray, astropy, pint or Dask. Masked entries are left out. `x` is never changed.
     eta
         The largest fraction of the sample that may be contaminated. It sets
         ε = λ₁η + λ₂ log(6/δ)/n, as in (4). Without `eta` and `eps`, η is 0.
     eps
-        ε itself, in (0, 1/2], instead of `eta`. At 1/2 the result is the median.
+        ε itself, in (0, 1/2], instead of `eta`. At 1/2 the result is the median. A pair
+        ``(lower, upper)`` gives each tail its own ε, and 0 leaves that tail alone. The paper's
+        guarantee does not cover unequal tails.
     delta
         The probability, in (0, 1), with which the guarantee may fail.
     lambda1, lambda2
         The constants λ₁ > 1 and λ₂ > 0 of (4).
     axis
-        The axis or axes along which each sample lies. None pools all values.
+        The axis or axes along which each sample lies, by number or by name. None pools all values.
     nan_policy
         What to do with NaN, None, ``pd.NA`` and nulls: ``"propagate"`` gives NaN for that sample,
         ``"omit"`` leaves them out and does not count them in n, and ``"raise"`` refuses.
     keepdims
         Whether to keep the reduced axes, with length one.
+    workers
+        How many threads to use; −1 means one for each core. It changes no digit of the result.
+        A Dask collection is computed by Dask's scheduler instead.
 
     Returns
     -------
     float, array or Series
-        One estimate for each sample, computed in float64.
+        One estimate for each sample, computed in float64, with the unit and the labels of `x`.
 
     Warns
     -----
     SmallSampleWarning
         If a sample is empty, or so short that (4) gives ε > 1/2. Its result is NaN.
+    ClippingWarning
+        If a given `eps` is too small to clip anything, or if ties make the cut points coincide.
 
     See Also
     --------
@@ -69,68 +73,96 @@ def winsorized_mean(
     --------
     >>> float(winsorized_mean([1, 2, 3, 4, 100], eps=0.3))
     3.0
+    >>> float(winsorized_mean([1, 2, 3, 4, 100], eps=(0, 0.3)))
+    2.8
     >>> from winsorlib.datasets import load_newcomb
     >>> print(f"{winsorized_mean(load_newcomb(), eta=0.05):.2f}")
     27.45
     """
-    rank, serves = _rank_rule(eta, eps, delta, lambda1, lambda2)
-    samples = Samples(x, axis, nan_policy)
-    return samples.reduce(lambda rows: rows.winsorized_mean(rank(rows.n)), serves, keepdims)
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    samples = Samples(x, axis, nan_policy, gather=False)
+    return samples.estimates(clipping.apply(samples, exact=False).mean, keepdims)
 
 
 def winsorize(
     x: Data,
     *,
     eta: float | None = None,
-    eps: float | None = None,
+    eps: Eps | None = None,
     delta: float = 0.01,
     lambda1: float = 1.01,
     lambda2: float = 0.2,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
+    workers: int = 1,
 ) -> Data:
     """Return the clipped data whose average is `winsorized_mean`, as in (2).
 
     Parameters
     ----------
-    x, eta, eps, delta, lambda1, lambda2, axis, nan_policy
+    x, eta, eps, delta, lambda1, lambda2, axis, nan_policy, workers
         As for `winsorized_mean`.
 
     Returns
     -------
-    array, masked array, Series or DataFrame
-        A copy of `x` with its order, labels and mask, and its dtype if that can hold the result.
-        Decimals, fractions and other Python objects become float64.
+    like x
+        A copy of `x` with its order, labels, mask and unit, and its dtype if that can hold the
+        result. A sequence becomes an array, and decimals and fractions become float64.
         Omitted NaNs stay in place. A sample that has no cut points, because it is too short or
-        a NaN propagates, is all NaN.
+        a NaN propagates, is all NaN. For a Dask collection the cut points are found at once,
+        and the result is a lazy collection.
 
     Examples
     --------
     >>> winsorize([100, 2, 3, 4, 1], eps=0.3)
     array([4, 2, 3, 4, 2])
     """
-    rank, serves = _rank_rule(eta, eps, delta, lambda1, lambda2)
-
-    def cut_points(rows: Rows) -> tuple[Array, Array]:
-        k = rank(rows.n)
-        return rows.cut_points(k, rows.n + 1 - k)
-
-    return Samples(x, axis, nan_policy).clip(cut_points, serves)
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    samples = Samples(x, axis, nan_policy, gather=False)
+    return samples.clip(clipping.apply(samples, exact=True))
 
 
-def _rank_rule(
-    eta: float | None, eps: float | None, delta: float, lambda1: float, lambda2: float
-) -> tuple[Callable[[int], int], Serves]:
-    """Check the tuning, and return k as a function of n and the test for sizes that have one."""
-    if eta is not None and eps is not None:
-        raise ValueError(f"give eta or eps, not both; got eta={eta} and eps={eps}")
-    tuning = feasible_tuning(1, 0 if eta is None else eta, delta, lambda1, lambda2)
-    if eps is not None:
-        fixed = real("eps", eps)
-        return lambda n: cut_rank(n, eps=fixed), lambda n: True
+class CutPoints(NamedTuple):
+    """The values at which `winsorize` clips, for each sample."""
 
-    def serves(n: int) -> bool:
-        sized = replace(tuning, n=n)
-        return sized.eps <= 0.5 and 2 * sized.k <= n + 1
+    low: PerSample  #: The lower cut point
+    high: PerSample  #: The upper cut point
 
-    return lambda n: replace(tuning, n=n).k, serves
+
+def cut_points(
+    x: Data,
+    *,
+    eta: float | None = None,
+    eps: Eps | None = None,
+    delta: float = 0.01,
+    lambda1: float = 1.01,
+    lambda2: float = 0.2,
+    axis: Axis = 0,
+    nan_policy: NanPolicy = "propagate",
+    keepdims: bool = False,
+    workers: int = 1,
+) -> CutPoints:
+    """Return the two order statistics at which `winsorize` clips, to clip other data at them.
+
+    Parameters
+    ----------
+    x, eta, eps, delta, lambda1, lambda2, axis, nan_policy, keepdims, workers
+        As for `winsorized_mean`.
+
+    Returns
+    -------
+    CutPoints
+        Values of `x`, exactly, or NaN for a sample that has no cut points. A tail that is left
+        alone gets −∞ or ∞, so that new data are left alone too; for durations it gets None.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> cuts = cut_points([1, 2, 3, 4, 100], eps=0.3)
+    >>> print(cuts.low, cuts.high, np.clip([0, 3, 50], *cuts))
+    2 4 [2 3 4]
+    """
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    samples = Samples(x, axis, nan_policy, gather=False)
+    found = clipping.apply(samples, exact=True)
+    return CutPoints(*samples.cut_points(found, clipping.clipped_tails, keepdims))

@@ -6,7 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from winsorlib._containers._unwrap import unwrap
+from winsorlib._containers._base import NO_UNIT
+from winsorlib._containers._dispatch import open_container
 from winsorlib._parameters import real
 from winsorlib._typing import Data, Floats, Seed
 from winsorlib.theory import outlier_count
@@ -20,10 +21,16 @@ class Adversary(Protocol):
 
 
 def _copy(x: Data) -> Floats:
-    values, mask = unwrap(x)
+    container = open_container(x)
+    values, mask, missing = container.numbers
+    if container.unit is not NO_UNIT:
+        raise TypeError("x has a unit or holds durations; an adversary needs bare numbers")
     if mask is not None and mask.any():
         raise ValueError("x has masked entries; an adversary needs complete samples")
-    return np.array(values, dtype=np.float64, order="C")
+    floats = np.array(values, dtype=np.float64, order="C")
+    if missing is not None:
+        floats[missing] = np.nan
+    return floats
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import numpy as np
 from tqdm import tqdm
 
 from winsorlib._containers._samples import share
+from winsorlib._containers._warnings import clipping_on_purpose
 from winsorlib._parameters import ContaminationError, SmallSampleWarning, count
 from winsorlib._typing import Floats, Seed
 from winsorlib.simulation._adversaries import Adversary
@@ -80,6 +81,8 @@ def run_study(
     progress: bool = False,
 ) -> StudyResult:
     """Apply every estimator to the same simulated samples, and record its errors.
+
+    A study may try any tuning on any law, so its estimators give no `ClippingWarning`.
 
     Parameters
     ----------
@@ -166,7 +169,7 @@ def _refusals(estimators: Mapping[str, Estimator], trial: Floats) -> dict[str, s
     """Try each estimator once, and collect the reasons of those that decline."""
     refusals = {}
     for name, estimator in estimators.items():
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), clipping_on_purpose():
             warnings.simplefilter("error", SmallSampleWarning)
             try:
                 estimator(trial, axis=1)
@@ -181,7 +184,8 @@ def _run_batch(
     values = draw(batch, rows)
     estimates = np.empty((len(estimators), rows))
     for target, (name, estimator) in zip(estimates, estimators.items(), strict=True):
-        result = estimator(values, axis=1)
+        with clipping_on_purpose():
+            result = estimator(values, axis=1)
         result = result.estimate if hasattr(result, "estimate") else result
         if np.shape(result) != (rows,):
             raise ValueError(

@@ -21,7 +21,7 @@ def cut_rank(n: int, *, eps: float) -> int:
     """
     if not 0 < eps < math.inf:
         raise ValueError(f"eps must be in (0, inf), got eps={eps}")
-    return max(1, math.ceil(_share(eps, count("n", n))))
+    return max(1, math.ceil(_share(float(eps), count("n", n))))
 
 
 def outlier_count(n: int, *, eta: float) -> int:

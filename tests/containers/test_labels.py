@@ -1,0 +1,244 @@
+"""Frames, Arrow and xarray come back as they went in, and labels are matched."""
+
+from collections import deque
+from decimal import Decimal
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from astropy.table import QTable
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+import winsorlib as wl
+
+V = [1, 2, 3, 4, 100]
+CLIPPED = [2, 2, 3, 4, 4]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        iter,
+        deque,
+        lambda x: (value for value in x),
+        lambda x: dict(enumerate(x)).values(),
+        pd.Index,
+        pd.array,
+        pa.array,
+        lambda x: pa.chunked_array([x[:2], x[2:]]),
+        lambda x: pa.array([*map(Decimal, x)]),
+        lambda x: pd.Series(x, dtype="int32[pyarrow]"),
+        xr.DataArray,
+        lambda x: list(xr.DataArray(x)),
+        lambda x: xr.DataArray(x, {"x": x})["x"],
+    ],
+)
+def test_other_containers(estimator, data, make):
+    assert estimator(make(data.tolist())) == estimator(data)
+    assert wl.winsorized_mean(make(V), eps=0.3) == 3
+    assert_array_equal(wl.winsorize(make(V), eps=0.3), CLIPPED)
+
+
+@pytest.mark.parametrize("dtype", [bool, np.longdouble, np.float16, ">f4", ">i2"])
+def test_winsorize_keeps_the_dtype(dtype):
+    x = np.array([0, 0, 1, 1, 1] if dtype is bool else V, dtype)
+    clipped = wl.winsorize(x, eps=0.5)
+    assert clipped.dtype == x.dtype
+    assert_array_equal(clipped, [1 if dtype is bool else 3] * 5)
+
+
+def test_long_doubles_keep_their_digits():
+    x = 1 + np.array(V, np.longdouble) * np.finfo(np.longdouble).eps
+    assert_array_equal(wl.winsorize(x, eps=0.3), x[[1, 1, 2, 3, 3]])
+    assert wl.cut_points(x, eps=0.3) == (x[1], x[3])
+
+
+NULLABLE = {
+    "Arrow": pa.array,
+    "chunked Arrow": lambda x: pa.chunked_array([x[:2], x[2:]]),
+    "polars": pl.Series,
+    "pandas": lambda x: pd.Series(pd.array(x)),
+    "pandas on Arrow": lambda x: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(x))),
+}
+
+
+@pytest.mark.parametrize("make", NULLABLE.values(), ids=NULLABLE)
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ([2**60 + v for v in V], [2**60 + v for v in CLIPPED]),
+        ([v + 0.5 for v in V], [v + 0.5 for v in CLIPPED]),
+        ([True, False, False, True, True], [True, False, False, True, True]),
+    ],
+    ids=["large integers", "floats", "booleans"],
+)
+def test_values_beside_a_null_come_back_exactly(make, values, expected):
+    clipped = wl.winsorize(make([*values, None]), eps=0.3, nan_policy="omit")
+    assert type(clipped) is type(make(values))
+    assert clipped.equals(make([*expected, None]))
+    assert pa.array(clipped).type == pa.array(values).type
+    assert np.isnan(wl.winsorized_mean(make([*values, None]), eps=0.3))
+
+
+@pytest.mark.parametrize("kind", [pa.Table, pa.RecordBatch])
+def test_arrow_tables_keep_their_schema(kind):
+    fields = [pa.field("a", pa.int16(), False, {"note": "x"}), pa.field("b", pa.float32())]
+    schema = pa.schema(fields, {"source": "test"})
+    table = kind.from_pydict({"a": V, "b": V}, schema)
+    expected = kind.from_pydict({"a": CLIPPED, "b": CLIPPED}, schema)
+    assert wl.winsorize(table, eps=0.3).equals(expected, check_metadata=True)
+    assert list(wl.winsorized_mean(table, eps=0.3)) == [3, 3]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("function", [wl.winsorize, wl.cut_points])
+def test_the_refusal_to_round_names_the_column(make, function):
+    frame = make({"price": [v + 0.5 for v in V], "id": [2**60 + v for v in V]})
+    with pytest.raises(ValueError, match="column 'id' holds integers beyond 2"):
+        function(frame, eps=0.3)
+
+
+def test_a_large_float_is_no_rounded_integer():
+    frame = pd.DataFrame({"size": [v * 1e20 for v in V], "count": V})
+    assert list(wl.winsorize(frame, eps=0.3)["size"]) == [v * 1e20 for v in CLIPPED]
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+@pytest.mark.parametrize("dtypes", [[float], [float, "int32", "float32"]], ids=["alike", "mixed"])
+def test_a_wide_frame_is_not_fragmented(dtypes, axis):
+    values = np.random.default_rng(0).integers(1000, size=(25, 300))
+    labels = [f"c{j % 299}" for j in range(300)]
+    frame = pd.DataFrame(values).astype(dict(enumerate(dtypes * (300 // len(dtypes)))))
+    frame.columns, frame.attrs = labels, {"source": "test"}
+    clipped = wl.winsorize(frame, eps=0.1, axis=axis)
+    assert_array_equal(clipped, wl.winsorize(values, eps=0.1, axis=axis))
+    assert (list(clipped.columns), clipped.attrs) == (labels, frame.attrs)
+    assert list(clipped.dtypes) == list(frame.dtypes)
+    clipped["new"] = 0  # pandas warns here if the frame is fragmented
+    assert_array_equal(frame, values)
+
+
+def test_only_the_columns_that_need_it_become_floats():
+    frame = pd.DataFrame({"a": [0, 5], "b": [1.5, np.nan], "c": [1, 5], "d": [2, 5], "e": [9, 5]})
+    with pytest.warns(wl.ClippingWarning):
+        assert list(wl.winsorize(frame, eps=0.1, axis=1).isna().all(axis=1)) == [False, True]
+    clipped = wl.winsorize(frame[:1], eps=(0.5, 0.3), axis=1)
+    assert clipped.to_numpy().tolist() == [[1.5, 1.5, 1.5, 2, 2]]
+    assert [dtype.kind for dtype in clipped.dtypes] == list("fffii")
+
+
+def test_axes_by_name(estimator, data):
+    frame = pd.DataFrame({"a": data, "b": -data})
+    assert estimator(frame, axis="index").equals(estimator(frame))
+    assert estimator(frame.T, axis="columns").equals(estimator(frame))
+    assert estimator(frame["a"], axis="index") == estimator(data)
+    with pytest.raises(ValueError, match="no axis named 'columns'"):
+        estimator(frame["a"], axis="columns")
+    with pytest.raises(TypeError, match="only pandas and xarray"):
+        estimator(data, axis="index")
+
+
+@pytest.fixture
+def field(data):
+    coords = {"time": np.arange(320), "site": ["a", "b"], "height": ("site", [5, 9]), "run": 1}
+    values = np.column_stack([data, 2 * data])
+    return xr.DataArray(values, coords, ["time", "site"], name="rain", attrs={"units": "mm"})
+
+
+def test_xarray_results_keep_their_labels(estimator, field):
+    expected = field.reduce(lambda x, axis: estimator(x, axis=axis), "time", keep_attrs=False)
+    xr.testing.assert_identical(estimator(field), expected)
+    xr.testing.assert_identical(estimator(field.T, axis="time"), expected)
+    assert estimator(field, axis=("site", "time")) == estimator(field.values, axis=None)
+
+
+def test_xarray_is_clipped_with_its_labels(field):
+    clipped = wl.winsorize(field.T, eps=0.1, axis="time")
+    xr.testing.assert_identical(clipped, field.copy(data=wl.winsorize(field.values, eps=0.1)).T)
+    xr.testing.assert_equal(field.clip(*wl.cut_points(field, eps=0.1)), clipped.T)
+    pooled = field.reduce(wl.winsorized_mean, field.dims, eps=0.1)
+    assert pooled == wl.winsorized_mean(field.values, eps=0.1, axis=None)
+
+
+@pytest.mark.parametrize("function", [wl.catoni_mean, wl.adaptive_mean, wl.certified_mean])
+def test_one_sigma_for_each_sample(function, field):
+    def telling(x, sigma):
+        result = function(x, sigma=sigma)
+        if isinstance(result, wl.AdaptiveResult):
+            return result.intervals.high[..., -1]
+        return np.ravel(result.high if isinstance(result, wl.CertifiedResult) else result)
+
+    values, frame = field.values, field.to_pandas()
+    expected = np.ravel([telling(values[:, 0], 3), telling(values[:, 1], 70)])
+    swapped = pd.Series({"b": 70, "a": 3})
+    for x, sigma in [
+        (values, [3, 70]),
+        (frame, np.array([3.0, 70])),
+        (frame, swapped),
+        (frame, swapped.to_dict()),
+        (pl.from_pandas(frame), pl.DataFrame(swapped.to_dict())),
+        (dd.from_pandas(frame, 3), swapped),
+        (field, xr.DataArray([70, 3], {"site": ["b", "a"]})),
+        (field, swapped),
+    ]:
+        assert_allclose(telling(x, sigma), expected, rtol=1e-14)
+    for x, sigma, message in [
+        (values, [1, 2, 3], r"in the shape \(2,\)"),
+        (values, [1, 0], "sigma must be in"),
+        (values, [1, None], "sigma must be in"),
+        (values, np.ma.array([1, 2], mask=[0, 1]), "sigma must be in"),
+        (frame, {"a": 1}, "no entry for 'b'"),
+        (field, xr.DataArray([1, 2], {"site": ["a", "z"]}), "lacks a label"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            function(x, sigma=sigma)
+
+
+FRAME = {"g": [0] * 5, "x": V}
+
+
+@pytest.mark.parametrize(
+    ("x", "advice"),
+    [
+        (pd.DataFrame(FRAME).groupby("g"), r"x\.agg"),
+        (pd.DataFrame(FRAME).groupby("g")["x"], r"x\.transform"),
+        (pd.Series(V).rolling(3), r"x\.apply"),
+        (pl.DataFrame(FRAME).group_by("g"), "map_batches"),
+        (pl.col("x"), "map_batches"),
+        (pl.LazyFrame(FRAME), r"x\.collect"),
+        (xr.DataArray(V, {"t": V}).groupby("t"), r"x\.reduce"),
+        (xr.Dataset({"x": ("t", V)}), r"x\.map"),
+        (dd.from_pandas(pd.DataFrame(FRAME)).groupby("g"), r"x\.apply"),
+        (sparse.csr_array([V]), r"x\.toarray"),
+        (sparse.coo_matrix([V]), r"x\.toarray"),
+        (QTable(FRAME), "one of its columns"),
+        (FRAME, r"x\.values"),
+        (pa.array(["1"]), "string"),
+        (pa.array([1, 1]).dictionary_encode(), "dictionary"),
+        (pa.table({"a": [1], "b": [[1]]}), "column 'b'"),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_a_refusal_says_what_to_call(estimator, x, advice):
+    with pytest.raises(TypeError, match=advice):
+        estimator(x)
+
+
+def test_the_advice_works():
+    def mean(x, **options):
+        return wl.winsorized_mean(x, eps=0.3, **options)
+
+    expression = pl.col("x").map_batches(mean, pl.Float64, returns_scalar=True)
+    assert pl.DataFrame(FRAME).select(expression).item() == 3
+    assert pl.DataFrame(FRAME).group_by("g").agg(expression)["x"].item() == 3
+    assert pd.Series(V).rolling(5).apply(mean, raw=True).iloc[-1] == 3
+    assert xr.DataArray(V, {"g": ("t", [0] * 5)}, "t").groupby("g").reduce(mean, dim=...) == 3
+    assert xr.DataArray(V, dims="t").rolling(t=5).reduce(mean)[-1] == 3
+    assert list(xr.Dataset({"x": ("t", V)}).map(wl.winsorize, eps=0.3)["x"]) == CLIPPED
+    groups = dd.from_pandas(pd.DataFrame(FRAME)).groupby("g")["x"]
+    assert groups.apply(mean, meta=("x", float)).compute().item() == 3

@@ -1,0 +1,173 @@
+"""pandas' Series, DataFrames, indexes and arrays."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from winsorlib._containers._arrays import PlainArray
+from winsorlib._containers._base import Container, Opener, Wrapper, is_a, is_large, refuse_dtype
+from winsorlib._containers._frames import Column, Frame, by_label, lost_in
+from winsorlib._typing import Array, Axes, Data, PerSample
+
+
+def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | None:
+    """Return the container for `x`, if it is of this family."""
+    if is_a(x, "pandas", "Series"):
+        return _Series(x, name)
+    if is_a(x, "pandas", "DataFrame"):
+        return _DataFrame(x)
+    if is_a(x, "pandas", "Index"):
+        index = sys.modules["pandas"].Index
+        return _Array(_Series(x.to_series(), name), lambda series: index(series, name=x.name))
+    if is_a(x, "pandas.api.extensions", "ExtensionArray"):
+        return _Array(_Series(sys.modules["pandas"].Series(x), name), lambda series: series.array)
+    return None
+
+
+class _Array(Wrapper):
+    def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
+        return self._inner.label(results, axes, keepdims)
+
+
+def _axis_number(name: str, names: Mapping[str, int]) -> int:
+    if name not in names:
+        raise ValueError(f"x has no axis named {name!r}; it has {', '.join(map(repr, names))}")
+    return names[name]
+
+
+def _scalar(result: Any) -> Any:
+    return sys.modules["pandas"].Timedelta(result) if isinstance(result, np.timedelta64) else result
+
+
+class _Series(Column):
+    def __init__(self, x: Data, name: str) -> None:
+        self._source, dtype = x, x.dtype
+        if isinstance(dtype, np.dtype):
+            super().__init__(PlainArray(x.values, name))
+            return
+        if hasattr(dtype, "units"):
+            raise TypeError(
+                f"{name} has dtype {dtype}, whose unit would be lost; pass its .pint.quantity"
+            )
+        if is_a(dtype, "pandas", "CategoricalDtype") or str(dtype).startswith("dictionary"):
+            refuse_dtype(name, dtype)
+        plain: Any = getattr(dtype, "numpy_dtype", np.dtype(object))
+        self._nullable = plain.kind in "biufm"
+        if self._nullable:
+            gap = {"f": np.nan, "m": np.timedelta64("NaT", "s")}.get(plain.kind, plain.type(0))
+            values = x.to_numpy(plain, na_value=gap)
+            super().__init__(PlainArray(values, name, dtype), x.isna().to_numpy())
+        else:
+            super().__init__(PlainArray(np.asarray(x), name, dtype))
+
+    def axis_number(self, name: str) -> int:
+        return _axis_number(name, {"index": 0, "rows": 0})
+
+    def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
+        return _scalar(super().label(results, axes, keepdims))
+
+    def rebuild(self, clipped: Array, lost: Array | None) -> Data:
+        x = self._source
+        series = x._constructor(self.array(clipped, lost), x.index, name=x.name, copy=False)
+        return series.__finalize__(x)
+
+    def array(self, clipped: Array, lost: Array | None) -> Data:
+        """Return the new values, in the kind of array that the Series has."""
+        pandas, dtype = sys.modules["pandas"], self._source.dtype
+        if isinstance(dtype, pandas.SparseDtype):
+            dense = self.plain.rebuild(clipped, lost)
+            return pandas.arrays.SparseArray(dense, dtype=dtype.update_dtype(dense.dtype))
+        if isinstance(dtype, np.dtype) or not self._nullable:
+            return self.plain.rebuild(clipped, lost)
+        values, nulls = self.filled(clipped, lost)
+        if values.dtype != self.plain.dtype:
+            return np.where(nulls, np.nan, values)
+        array = pandas.array(values, dtype)
+        array[nulls if lost is None else nulls | lost] = None
+        return array
+
+
+class _DataFrame(Frame):
+    """Columns of one NumPy dtype go in and out together, so that a wide frame is fast."""
+
+    def __init__(self, x: Data) -> None:
+        self._source = x
+        groups: dict[Any, list[int]] = {}
+        parts: list[tuple[Any, Container]] = []
+        for position, dtype in enumerate(x.dtypes):
+            if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
+                groups.setdefault(dtype, []).append(position)
+            else:
+                parts.append((position, self.column(position)))
+        for positions in groups.values():
+            block = x if len(positions) == x.shape[1] else x.take(positions, axis=1)
+            parts.append((np.array(positions), PlainArray(block.to_numpy(), "x")))
+        super().__init__(x.shape, parts)
+
+    def column(self, position: int) -> Container:
+        x = self._source
+        return _Series(x.iloc[:, position], f"column {x.columns[position]!r}")
+
+    def axis_number(self, name: str) -> int:
+        return _axis_number(name, {"index": 0, "rows": 0, "columns": 1})
+
+    def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
+        if len(axes) != 1:
+            return _scalar(super().label(results, axes, keepdims))
+        entries = results.ravel()
+        if entries.dtype == object:
+            entries = np.array([*map(_scalar, entries)], object)
+        series = sys.modules["pandas"].Series(entries, index=self._source.axes[1 - axes[0]])
+        if keepdims:
+            return series.to_frame().T if axes == (0,) else series.to_frame()
+        return series
+
+    def align(self, sigma: Any, axes: Axes) -> Any:
+        if len(axes) == 1 and (isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series")):
+            return by_label(sigma.items(), self._source.axes[1 - axes[0]])
+        return sigma
+
+    def rebuild(self, clipped: Array, lost: Array | None) -> Data:
+        pandas, x = sys.modules["pandas"], self._source
+        pieces = []
+        for where, part in self.parts:
+            if isinstance(part, _Series):
+                array = part.array(clipped[:, where], lost_in(lost, where))
+                pieces.append(pandas.DataFrame({where: array}))
+            elif isinstance(part, PlainArray):
+                for positions, block in self._blocks(part, where, clipped, lost):
+                    pieces.append(pandas.DataFrame(block, columns=positions, copy=False))
+        if not pieces:
+            return x.copy()
+        frame = pieces[0]
+        if len(pieces) > 1:
+            # The copy joins the columns of each dtype into one block again.
+            frame = pandas.concat(pieces, axis=1).sort_index(axis=1).copy()
+        frame.index, frame.columns = x.index, x.columns
+        return x._constructor(frame).__finalize__(x)
+
+    def _blocks(
+        self, part: PlainArray, where: Array, clipped: Array, lost: Array | None
+    ) -> list[tuple[Array, Array]]:
+        """Return the columns that can keep their dtype, and those that become floats."""
+        block = clipped if where.size == clipped.shape[1] else clipped[:, where]
+        gone = lost_in(lost, where)
+        if gone is None and block.dtype == part.dtype:
+            return [(where, block)]
+        if gone is not None and part.dtype.kind == "f":
+            block, gone = np.where(gone, np.nan, block), None
+        keeps = part.holds(block).all(axis=0)
+        if gone is not None:
+            keeps &= ~gone.any(axis=0)
+        blocks = [(where[keeps], block[:, keeps].astype(part.dtype))]
+        if not keeps.all():
+            others = where[~keeps]
+            floats = block[:, ~keeps].astype(np.result_type(block.dtype, np.float64))
+            if gone is not None:
+                floats[gone[:, ~keeps]] = np.nan
+            for column in np.flatnonzero(is_large(floats).any(axis=0)):
+                self.column(others[column]).refuse_integers(is_large(floats[:, column]))
+            blocks.append((others, floats))
+        return [(positions, values) for positions, values in blocks if positions.size]

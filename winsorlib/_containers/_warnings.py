@@ -1,0 +1,70 @@
+"""The warnings that estimators give about their samples, at most one of a kind for each call."""
+
+import bisect
+import contextlib
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+
+import numpy as np
+
+from winsorlib._parameters import ClippingWarning, SmallSampleWarning
+from winsorlib._typing import Array
+
+Serves = Callable[[int], bool]
+
+_on_purpose: ContextVar[bool] = ContextVar("on_purpose", default=False)
+
+
+@contextlib.contextmanager
+def clipping_on_purpose() -> Iterator[None]:
+    """Give no ClippingWarning for a while. Unlike a filter, this leaves other threads alone."""
+    token = _on_purpose.set(True)
+    try:
+        yield
+    finally:
+        _on_purpose.reset(token)
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the first line outside this library."""
+    if category is ClippingWarning and _on_purpose.get():
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("winsorlib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_if_erased(erased: Array) -> None:
+    """Warn of the samples that vary, but whose cut points coincide."""
+    if count := int(np.count_nonzero(erased)):
+        where = "" if erased.size == 1 else f" in {count} of {erased.size} samples"
+        warn(
+            f"The two cut points coincide{where}, because most values are tied. All variation "
+            "is erased, and the estimate is the tied value. Clip less if the rare values are real.",
+            ClippingWarning,
+        )
+
+
+def warn_too_short(samples: int, size: int, serves: Serves) -> None:
+    """Warn of samples that are at most this long, and name a size that would do."""
+    subject = f"A sample of n={size} is" if samples == 1 else f"{samples} samples of n<={size} are"
+    warn(
+        f"{subject} too short for this estimator and tuning, and the result is NaN; "
+        f"the smallest n that would do is {_next_size(size, serves)}.",
+        SmallSampleWarning,
+    )
+
+
+def _next_size(size: int, serves: Serves) -> str:
+    """Return the least n above `size` that is served."""
+    found = []
+    # Odd and even sizes are searched apart: one more point can cost a trimmed mean two.
+    for first in (size + 1, size + 2):
+        steps = next((2**i for i in range(61) if serves(first + 2 * 2**i)), None)
+        if steps is not None:
+            candidates = range(first, first + 2 * steps + 1, 2)
+            found.append(candidates[bisect.bisect_left(candidates, True, key=serves)])
+    return str(min(found)) if found else "beyond 2**60"

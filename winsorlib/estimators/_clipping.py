@@ -1,0 +1,80 @@
+"""From `eta` or `eps` to the ranks of the cut points, and the warnings about that choice."""
+
+from typing import Any
+
+import numpy as np
+
+from winsorlib._containers._samples import Samples
+from winsorlib._containers._table import Winsorized, distinct
+from winsorlib._containers._warnings import warn, warn_if_erased
+from winsorlib._kernels._threads import thread_count
+from winsorlib._parameters import ClippingWarning, real, tail_fractions
+from winsorlib._typing import Eps, Ranks
+from winsorlib.theory import Tuning, cut_rank
+from winsorlib.theory._tuning import feasible_tuning
+
+
+class Clipping:
+    """The checked tuning that `winsorized_mean`, `winsorize` and `cut_points` share."""
+
+    def __init__(
+        self,
+        eta: float | None,
+        eps: Eps | None,
+        delta: float,
+        lambda1: float,
+        lambda2: float,
+        workers: int,
+    ) -> None:
+        if eta is not None and eps is not None:
+            raise ValueError(f"give eta or eps, not both; got eta={eta} and eps={eps}")
+        self._threads = thread_count(workers)
+        self._eps, self._tails = eps, None if eps is None else tail_fractions(eps)
+        constants = {"delta": delta, "lambda1": lambda1, "lambda2": lambda2}
+        self._tuning: dict[str, Any] = {name: real(name, v) for name, v in constants.items()}
+        if eps is None:
+            self._tuning["eta"] = feasible_tuning(1, 0 if eta is None else eta, **self._tuning).eta
+
+    @property
+    def clipped_tails(self) -> tuple[bool, bool]:
+        """Whether the lower and the upper tail are to be clipped at all."""
+        lower, upper = self._tails or (1, 1)
+        return lower > 0, upper > 0
+
+    def ranks(self, n: int) -> Ranks | None:
+        """Return the ranks of the cut points, or None if (4) gives ε > 1/2."""
+        if self._tails is not None:
+            lower, upper = (cut_rank(n, eps=eps) if eps else 1 for eps in self._tails)
+            return lower, n + 1 - upper
+        tuning = Tuning(n, **self._tuning)
+        if tuning.eps > 0.5 or 2 * (k := tuning.k) > n + 1:
+            return None
+        return k, n + 1 - k
+
+    def apply(self, samples: Samples, *, exact: bool) -> Winsorized:
+        """Winsorize every sample, and warn if that does nothing or erases everything."""
+        found = samples.winsorize(self.ranks, exact=exact, threads=self._threads)
+        if self._tails is not None:
+            self._warn_if_idle(self._tails, distinct(found.sizes[found.served]))
+        warn_if_erased(found.erased)
+        return found
+
+    def _warn_if_idle(self, tails: tuple[float, float], sizes: list[int]) -> None:
+        # k grows with n, so the shortest sample decides.
+        if not sizes:
+            return
+        idle = [eps > 0 and cut_rank(sizes[0], eps=eps) == 1 for eps in tails]
+        if not any(idle) or tails == (0.5, 0.5):
+            return
+        n = sizes[0]
+        where = "" if all(idle) else f" in the {'lower' if idle[0] else 'upper'} tail"
+        if n < 3:
+            advice = "No eps clips a sample of fewer than 3 values."
+        else:
+            enough = np.format_float_positional(1.5 / n, 2, fractional=False, trim="-")
+            advice = f"Any eps above 1/n would clip, such as {enough}."
+        warn(
+            f"Nothing is clipped{where}: with n={n}, eps={self._eps} gives k=1, so the cut point "
+            f"is the extreme value itself. {advice}",
+            ClippingWarning,
+        )

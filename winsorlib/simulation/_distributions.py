@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
-from mpmath import mp
 from scipy import special
 
 from winsorlib._parameters import real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Floats, Real, Seed
+from winsorlib.theory._inverses import student_quantile
 
 
 class Distribution(Protocol):
@@ -121,8 +121,7 @@ class StudentT:
 
     def quantile(self, p: float) -> float:
         """Return the p-quantile."""
-        p = real("p", p)
-        return float(special.stdtrit(self.gamma, p))
+        return student_quantile(self.gamma, real("p", p))
 
     def sample(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Floats:
         """Draw an array of independent values."""

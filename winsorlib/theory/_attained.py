@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from winsorlib._parameters import real
 from winsorlib._typing import Array, Floats
 from winsorlib.theory._discrete import Discrete
+from winsorlib.theory._inverses import beta_quantile
 from winsorlib.theory._search import integer_argmin
 from winsorlib.theory._sharp import checked_ranks, tail_mean_bound
 from winsorlib.theory._tuning import feasible_tuning
@@ -77,7 +77,7 @@ def attained_error(
 
     def law(counts: Array) -> tuple[Floats, Floats, Floats]:
         """Return the upper point's mass, σₘ and the error, for values 0 and 1."""
-        p = special.betaincinv(counts, n - counts + 1, tuning.delta)
+        p = beta_quantile(counts, n - counts + 1, tuning.delta)
         estimate = np.where(counts < saturated, (counts + outliers) / n, 1.0)
         with np.errstate(all="ignore"):
             # A two-point law has equality in (S.1).

@@ -8,6 +8,7 @@ from scipy import special
 
 from winsorlib._parameters import count, real
 from winsorlib._typing import Array, Floats
+from winsorlib.theory._inverses import beta_quantile, beta_upper_quantile
 from winsorlib.theory._search import integer_argmin
 
 MAX_SIZE = 10**12
@@ -89,8 +90,8 @@ def _parts(n: int, ranks: Array, outliers: int, delta: float, m: float) -> tuple
     top = (k - outliers, n - k + outliers + 1)
     bottom = (k + outliers, n - k - outliers + 1)
     with np.errstate(all="ignore"):
-        p = special.betaincinv(*top, delta / 2 * _SHARES[:, None])
-        s = np.maximum(special.betainccinv(*bottom, delta / 2 * _SHARES), outliers / n)
+        p = beta_quantile(*top, delta / 2 * _SHARES[:, None])
+        s = np.maximum(beta_upper_quantile(*bottom, delta / 2 * _SHARES), outliers / n)
         # Charging what p and s really cost keeps the bound valid if an inverse is inexact.
         left = delta / 2 - special.betainc(*top, p) - special.betaincc(*bottom, s)
         p = np.minimum(p, (1 - s) * (1 - 1e-9))

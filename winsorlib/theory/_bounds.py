@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from typing import Literal
 
-from mpmath import mp
-
 from winsorlib._parameters import choice, real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._sharp import sharp_bound
 from winsorlib.theory._theorem import dagger_constants, error_terms, rate_bound, theorem_constants
@@ -40,6 +38,7 @@ def standardized_bound(tuning: Tuning, *, m: float = 2, method: Method = "theore
     return mp.mpf(_METHODS[method](tuning, m))
 
 
+@precise
 def error_bound(
     n: int,
     *,

@@ -1,8 +1,6 @@
 """The Chernoff exponents of Lemma B.1 and their inverses, Lemma B.2."""
 
-from mpmath import mp
-
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 
 

@@ -5,10 +5,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from mpmath import mp
-
 from winsorlib._parameters import choice, real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._bounds import standardized_bound
 from winsorlib.theory._theorem import Constants, rate_bound, theorem_constants
@@ -73,6 +71,7 @@ class LepskiGrid:
             raise ValueError(f"no grid point is as large as eta_min={eta_min}: {self}")
         return covering
 
+    @precise
     def radii(self, *, m: float = 2, method: RadiusMethod = "theorem") -> tuple[Real, ...]:
         """Return B(ηⱼ)/σₘ at all grid points; infinity where (11) fails."""
         choice("method", method, get_args(RadiusMethod))

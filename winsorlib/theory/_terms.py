@@ -4,10 +4,8 @@ The cut points are the quantiles at s₁ and s₂. The functions take the two ta
 `lower` = s₁ and `upper` = 1 − s₂, because 1 − s₂ can be far too small to survive a subtraction.
 """
 
-from mpmath import mp
-
 from winsorlib._parameters import count, real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 
 

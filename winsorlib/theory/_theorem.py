@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from mpmath import mp
-
 from winsorlib._parameters import real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._terms import bias_term, contamination_term, sampling_term
 from winsorlib.theory._tuning import Tuning

@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from mpmath import mp
-
 from winsorlib._parameters import contamination, count, log_ratio, real
-from winsorlib._precision import precise
+from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._chernoff import f_inverse, g_inverse
 from winsorlib.theory._ranks import cut_rank, outlier_count

@@ -135,3 +135,13 @@ def test_the_count_of_workers():
     ]:
         with pytest.raises(error, match="workers must be"):
             wl.winsorized_mean([1, 2, 3], workers=workers)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.int16])
+@pytest.mark.parametrize("n", [7, 50, _selection.SHORT])
+def test_a_lone_sample_has_the_digits_that_it_has_in_a_batch(n, dtype):
+    batch = (100 * np.random.default_rng(n).standard_t(3, (40, n))).astype(dtype)
+    for function in (wl.winsorized_mean, wl.winsorize):
+        for eps in (0.2, (0, 0.3)):
+            expected = function(batch, eps=eps, axis=1)
+            assert_array_equal([function(row, eps=eps) for row in batch], expected, strict=True)

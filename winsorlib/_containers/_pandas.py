@@ -57,8 +57,8 @@ class _Series(Column):
         self._nullable = plain.kind in "biufm"
         if self._nullable:
             gap = {"f": np.nan, "m": np.timedelta64("NaT", "s")}.get(plain.kind, plain.type(0))
-            values = x.to_numpy(plain, na_value=gap)
-            super().__init__(PlainArray(values, name, dtype), x.isna().to_numpy())
+            values = x.array.to_numpy(plain, na_value=gap)
+            super().__init__(PlainArray(values, name, dtype), np.asarray(x.array.isna()))
         else:
             super().__init__(PlainArray(np.asarray(x), name, dtype))
 
@@ -85,7 +85,8 @@ class _Series(Column):
         if values.dtype != self.plain.dtype:
             return np.where(nulls, np.nan, values)
         array = pandas.array(values, dtype)
-        array[nulls if lost is None else nulls | lost] = None
+        if (gaps := nulls if lost is None else nulls | lost).any():
+            array[gaps] = None
         return array
 
 
@@ -131,14 +132,15 @@ class _DataFrame(Frame):
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
         pandas, x = sys.modules["pandas"], self._source
-        pieces = []
+        pieces, arrays = [], {}
         for where, part in self.parts:
             if isinstance(part, _Series):
-                array = part.array(clipped[:, where], lost_in(lost, where))
-                pieces.append(pandas.DataFrame({where: array}))
+                arrays[where] = part.array(clipped[:, where], lost_in(lost, where))
             elif isinstance(part, PlainArray):
                 for positions, block in self._blocks(part, where, clipped, lost):
                     pieces.append(pandas.DataFrame(block, columns=positions, copy=False))
+        if arrays:
+            pieces.append(pandas.DataFrame(arrays, copy=False))
         if not pieces:
             return x.copy()
         frame = pieces[0]

@@ -1,5 +1,6 @@
 """The one way in which every estimator takes its input."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -12,6 +13,8 @@ from winsorlib._containers._frames import ColumnUnits
 from winsorlib._containers._table import Rule, Table, Winsorized, distinct
 from winsorlib._containers._warnings import Serves, warn_if_erased, warn_too_short
 from winsorlib._kernels._rows import Rows
+from winsorlib._kernels._selection import SHORT
+from winsorlib._kernels._summary import Found
 from winsorlib._parameters import choice, real
 from winsorlib._typing import Array, Axes, Axis, Data, Floats, NanPolicy, PerSample
 
@@ -47,12 +50,25 @@ class Samples:
             container.unit.require_columns(self._axes)
         self._container, self._nan_policy, self.unit = container, nan_policy, container.unit
         if container.chunks is None:
-            shared = x.rows if isinstance(x, SharedBatch) and self._axes == (1,) else None
-            self._table = Table(container.numbers, self._axes, nan_policy, shared)
-            self.shape: tuple[int, ...] = self._table.shape
+            lengths = enumerate(container.numbers.values.shape)
+            self.shape = tuple(length for i, length in lengths if i not in self._axes)
         else:
             self.shape = container.chunks.result_shape(self._axes)
         self.count = math.prod(self.shape)
+        self._shared = x.rows if isinstance(x, SharedBatch) and self._axes == (1,) else None
+
+    @functools.cached_property
+    def _table(self) -> Table:
+        return Table(self._container.numbers, self._axes, self._nan_policy, self._shared)
+
+    @property
+    def lone(self) -> Array | None:
+        """The values, if they are one short vector in memory with nothing masked."""
+        if self._container.chunks is not None or self.shape:
+            return None
+        values, mask, missing = self._container.numbers
+        plain = values.ndim == 1 and mask is None and missing is None
+        return values if plain and 0 < values.size <= SHORT else None
 
     def sigmas(self, sigma: Any) -> Floats:
         """Return `sigma` for each sample, on the scale of the values."""
@@ -128,8 +144,10 @@ class Samples:
                 warn_too_short(short.size, int(short.max()), lambda n: rule(n) is not None)
         return found
 
-    def clip(self, found: Winsorized) -> Data:
+    def clip(self, found: Winsorized | Found) -> Data:
         """Return a copy of the data with each sample clipped at its own cut points."""
+        if isinstance(found, Found):
+            return self._container.clip(Cuts(found.low, found.high, None))
         return self._container.clip(self._exact_cuts(found))
 
     def cut_points(
@@ -172,6 +190,8 @@ class Samples:
 
 def _normalized(axis: Axis, container: Container) -> Axes:
     ndim = container.ndim
+    if type(axis) is int and -ndim <= axis < ndim:
+        return (axis % ndim,)
     if axis is None:
         return tuple(range(ndim))
     given = axis if isinstance(axis, tuple) else (axis,)

@@ -59,8 +59,7 @@ def refuse_gaps(count: int) -> NoReturn:
 
 def distinct(sizes: Array) -> list[int]:
     """Return the sizes that occur, in increasing order, without that of spoiled samples."""
-    found = sizes.tolist() if sizes.size == 1 else np.unique(sizes).tolist()
-    return [n for n in found if n != SPOILED_SIZE]
+    return [n for n in np.unique(sizes).tolist() if n != SPOILED_SIZE]
 
 
 class Table:
@@ -74,9 +73,8 @@ class Table:
     ) -> None:
         shape = numbers.values.shape
         others = tuple(i for i in range(len(shape)) if i not in axes)
-        self.shape = tuple(shape[i] for i in others)
         self.length = math.prod(shape[i] for i in axes)
-        self.count = math.prod(self.shape)
+        self.count = math.prod(shape[i] for i in others)
 
         def tabulate(array: Array) -> Array:
             return array.transpose(others + axes).reshape(self.count, self.length)

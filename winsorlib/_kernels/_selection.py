@@ -1,5 +1,7 @@
 """The cut points and the winsorized mean of each row, by the fastest route for its length."""
 
+import math
+
 import numpy as np
 
 from winsorlib._kernels._subsample import Subsample
@@ -30,6 +32,23 @@ def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) 
     work = np.array(rows, None if exact else np.float64, order="C")
     _arrange(work, ranks)
     return from_arranged(work, ranks, with_mean=not exact)
+
+
+def winsorize_lone(values: Array, ranks: Ranks) -> Found | None:
+    """Return scalars for one short sample, or None if it needs the care of `winsorize_rows`.
+
+    ``groupby`` and ``rolling`` make many such calls, whose cost is all in NumPy's overhead.
+    """
+    n, (low_rank, high_rank) = values.size, ranks
+    ordered = np.sort(values)
+    low, high = ordered[low_rank - 1], ordered[high_rank - 1]
+    least, most = float(low), float(high)
+    # This leaves out ties, overflow, integers that a float would round, and NaN, which sorts last.
+    if not -(2.0**53) < least < most < 2.0**53 or math.isnan(ordered[-1]):
+        return None
+    total = float(ordered[low_rank - 1 : high_rank].astype(np.float64, copy=False).sum())
+    total = total + least * (low_rank - 1) + most * (n - high_rank)
+    return Found(low, high, min(max(total / n, least), most), False)
 
 
 def _arrange(work: Array, ranks: Ranks) -> None:

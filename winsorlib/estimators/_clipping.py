@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from winsorlib._containers._samples import Samples
-from winsorlib._containers._table import Winsorized, distinct
+from winsorlib._containers._table import Winsorized
 from winsorlib._containers._warnings import warn, warn_if_erased
+from winsorlib._kernels._selection import winsorize_lone
+from winsorlib._kernels._summary import Found
 from winsorlib._kernels._threads import thread_count
 from winsorlib._parameters import ClippingWarning, real, tail_fractions
 from winsorlib._typing import Eps, Ranks
@@ -51,22 +53,32 @@ class Clipping:
             return None
         return k, n + 1 - k
 
+    def apply_to_lone(self, samples: Samples) -> Found | None:
+        """Winsorize one short sample quickly, unless there may be something to warn of."""
+        values = samples.lone
+        if values is None or not (ranks := self.ranks(values.size)):
+            return None
+        return None if any(self._idle(values.size, ranks)) else winsorize_lone(values, ranks)
+
     def apply(self, samples: Samples, *, exact: bool) -> Winsorized:
         """Winsorize every sample, and warn if that does nothing or erases everything."""
         found = samples.winsorize(self.ranks, exact=exact, threads=self._threads)
-        if self._tails is not None:
-            self._warn_if_idle(self._tails, distinct(found.sizes[found.served]))
+        if self._tails is not None and found.served.any():
+            # k grows with n, so the shortest sample decides.
+            self._warn_if_idle(int(found.sizes[found.served].min()))
         warn_if_erased(found.erased)
         return found
 
-    def _warn_if_idle(self, tails: tuple[float, float], sizes: list[int]) -> None:
-        # k grows with n, so the shortest sample decides.
-        if not sizes:
+    def _idle(self, n: int, ranks: Ranks | None) -> tuple[bool, bool]:
+        """Return for each tail whether `eps` asks to clip it, and yet nothing is clipped."""
+        if self._tails in (None, (0.5, 0.5)) or ranks is None:
+            return False, False
+        lower, upper = self.clipped_tails
+        return lower and ranks[0] == 1, upper and ranks[1] == n
+
+    def _warn_if_idle(self, n: int) -> None:
+        if not any(idle := self._idle(n, self.ranks(n))):
             return
-        idle = [eps > 0 and cut_rank(sizes[0], eps=eps) == 1 for eps in tails]
-        if not any(idle) or tails == (0.5, 0.5):
-            return
-        n = sizes[0]
         where = "" if all(idle) else f" in the {'lower' if idle[0] else 'upper'} tail"
         if n < 3:
             advice = "No eps clips a sample of fewer than 3 values."

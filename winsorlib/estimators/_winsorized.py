@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from winsorlib._containers._samples import Samples
 from winsorlib._typing import Axis, Data, Eps, NanPolicy, PerSample
 from winsorlib.estimators._clipping import Clipping
@@ -81,7 +83,8 @@ def winsorized_mean(
     """
     clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
-    return samples.estimates(clipping.apply(samples, exact=False).mean, keepdims)
+    found = clipping.apply_to_lone(samples) or clipping.apply(samples, exact=False)
+    return samples.estimates(np.asarray(found.mean), keepdims)
 
 
 def winsorize(
@@ -119,7 +122,7 @@ def winsorize(
     """
     clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
-    return samples.clip(clipping.apply(samples, exact=True))
+    return samples.clip(clipping.apply_to_lone(samples) or clipping.apply(samples, exact=True))
 
 
 class CutPoints(NamedTuple):

@@ -85,6 +85,11 @@ def tail_fractions(eps: Any) -> tuple[float, float]:
     if not (isinstance(eps, (tuple, list)) or getattr(eps, "ndim", 0) > 0):
         both = real("eps", eps)
         return both, both
+    if hasattr(eps, "keys") or hasattr(eps, "dims"):
+        raise TypeError(
+            "eps has labels, but it cannot differ between samples; "
+            "give one number, or a tuple (lower, upper) for the two tails"
+        )
     if len(eps) != 2:
         raise ValueError(f"eps must be one number or a pair (lower, upper), got eps={eps}")
     lower, upper = (real("eps", tail, _Range("[", 0, 0.5, "]")) for tail in eps)

@@ -194,3 +194,15 @@ def test_data_that_change_between_passes_are_refused():
     x = da.zeros(2, chunks=1).map_blocks(lambda _: RANDOM[: next(sizes)], chunks=((np.nan,) * 2,))
     with pytest.raises(ValueError, match="changed between two passes"):
         wl.winsorized_mean(x, eps=0.1)
+
+
+def test_an_index_and_samples_of_one_value_are_gathered():
+    series = dd.from_pandas(pd.Series(0, index=[1, 2, 3, 4, 100]), npartitions=2)
+    assert list(wl.winsorize(series.index, eps=0.3)) == [2, 2, 3, 4, 4]
+    assert_array_equal(wl.winsorized_mean(da.arange(5, chunks=2), eps=0.5, axis=()), range(5))
+
+
+def test_large_integers_among_objects_are_not_rounded():
+    x = da.from_array(np.array([2**60 + i for i in range(5)], object), 2)
+    with pytest.raises(ValueError, match="beyond 2"):
+        wl.cut_points(x, eps=0.3)

@@ -3,14 +3,17 @@
 from collections import deque
 from decimal import Decimal
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 import xarray as xr
 from astropy.table import QTable
+from astropy.time import TimeDelta
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
@@ -219,7 +222,14 @@ FRAME = {"g": [0] * 5, "x": V}
         (QTable(FRAME), "one of its columns"),
         (FRAME, r"x\.values"),
         (pa.array(["1"]), "string"),
-        (pa.array([1, 1]).dictionary_encode(), "dictionary"),
+        (pa.array(["a", "a"]).dictionary_encode(), "string"),
+        (pd.DataFrame(FRAME).groupby("g").rolling(2), r"x\.apply"),
+        (pd.Series(V).ewm(2), "cannot weight"),
+        (pa.table(FRAME).group_by("g"), "each group"),
+        (xr.DataArray(V, dims="t").coarsen(t=5), r"x\.reduce"),
+        (dd.from_pandas(pd.Series(V)).rolling(2), r"x\.apply"),
+        (dask.delayed(list)(V), r"x\.compute"),
+        (TimeDelta(V, format="sec"), r"x\.to"),
         (pa.table({"a": [1], "b": [[1]]}), "column 'b'"),
     ],
     ids=lambda value: type(value).__name__,
@@ -237,8 +247,48 @@ def test_the_advice_works():
     assert pl.DataFrame(FRAME).select(expression).item() == 3
     assert pl.DataFrame(FRAME).group_by("g").agg(expression)["x"].item() == 3
     assert pd.Series(V).rolling(5).apply(mean, raw=True).iloc[-1] == 3
-    assert xr.DataArray(V, {"g": ("t", [0] * 5)}, "t").groupby("g").reduce(mean, dim=...) == 3
+    assert xr.DataArray(V, {"g": ("t", [0] * 5)}, "t").groupby("g").reduce(mean, "t") == 3
+    assert xr.DataArray(V, dims="t").coarsen(t=5).reduce(mean) == 3
     assert xr.DataArray(V, dims="t").rolling(t=5).reduce(mean)[-1] == 3
     assert list(xr.Dataset({"x": ("t", V)}).map(wl.winsorize, eps=0.3)["x"]) == CLIPPED
     groups = dd.from_pandas(pd.DataFrame(FRAME)).groupby("g")["x"]
     assert groups.apply(mean, meta=("x", float)).compute().item() == 3
+
+
+@pytest.mark.parametrize("encode", [pc.dictionary_encode, pc.run_end_encode])
+def test_arrow_numbers_may_be_encoded(encode):
+    x = encode(pa.array([*V, None]))
+    assert wl.winsorized_mean(x, eps=0.3, nan_policy="omit") == 3
+    assert wl.winsorize(x, eps=0.3, nan_policy="omit").to_pylist() == [*CLIPPED, None]
+
+
+def test_pandas_may_hold_encoded_arrow_numbers():
+    x = pa.array(V).dictionary_encode()
+    assert list(wl.winsorize(pd.Series(x, dtype=pd.ArrowDtype(x.type)), eps=0.3)) == CLIPPED
+
+
+def test_the_index_that_an_arrow_table_stores_is_no_data():
+    frame = pd.DataFrame({"a": V}, index=[10, 20, 30, 40, 5000])
+    assert_array_equal(wl.winsorized_mean(pa.table(frame), eps=0.3), [3])
+    clipped = wl.winsorize(pa.table(frame), eps=0.3).to_pandas()
+    pd.testing.assert_frame_equal(clipped, frame.assign(a=CLIPPED))
+
+
+@pytest.mark.parametrize("sigma", [{"b": 60, "a": 30}, pd.Series({"b": 60, "a": 30})])
+def test_sigma_is_matched_to_the_names_of_an_arrow_table(data, sigma):
+    found = wl.certified_mean(pa.table({"a": data, "b": 2 * data}), sigma=sigma)
+    expected = wl.certified_mean(np.c_[data, 2 * data], sigma=iter([30, 60]))
+    assert_array_equal(found.high, expected.high)
+
+
+def test_a_labelled_eps_is_not_taken_for_two_tails():
+    with pytest.raises(TypeError, match="cannot differ between samples"):
+        wl.winsorize(pd.DataFrame({"a": V, "b": V}), eps=pd.Series({"a": 0.1, "b": 0.3}))
+
+
+def test_long_ids_are_not_rounded_as_decimals_or_by_an_infinite_bound():
+    ids = 2**60 + np.array(V)
+    with pytest.raises(ValueError, match="beyond 2"):
+        wl.winsorize(pa.array(ids).cast(pa.decimal128(38, 0)), eps=0.3)
+    clipped = np.clip(ids, *wl.cut_points(ids, eps=(0, 0.3)))
+    assert (clipped - 2**60).tolist() == [1, 2, 3, 4, 4]

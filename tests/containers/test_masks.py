@@ -3,6 +3,7 @@
 import astropy.units as u
 import dask.array as da
 import numpy as np
+import pandas as pd
 import pint
 import pytest
 from astropy.nddata import CCDData, NDData, NDDataArray, StdDevUncertainty
@@ -121,3 +122,22 @@ def test_a_method_or_an_empty_mask_hides_nothing():
     for mask in (None, False, np.ma.nomask, lambda self: 0):
         x = VALUES[:5].view(type("Subclass", (np.ndarray,), {"mask": mask}))
         assert wl.winsorized_mean(x, eps=0.3) == 3
+
+
+@pytest.mark.parametrize("wrap", [lambda x: x, lambda x: Q(x, "km")], ids=["bare", "pint"])
+def test_a_masked_dask_array_of_floats_is_clipped(wrap):
+    x = wrap(da.from_array(np.ma.array(VALUES * 1.0, mask=MASK), 3))
+    clipped = wl.winsorize(x, eps=0.3)
+    assert getattr(clipped, "magnitude", clipped).compute().tolist() == [2, 2, 3, 4, 4, *[None] * 3]
+    assert wl.cut_points(x, eps=0.3) == (wrap(2), wrap(4))
+
+
+def test_a_mask_that_pandas_has_kept_is_honoured_or_refused():
+    frame = pd.DataFrame({"plain": VALUES})
+    frame["masked"] = Masked(VALUES, MASK)
+    assert wl.winsorized_mean(frame["masked"], eps=0.3) == 3
+    clipped = wl.winsorize(frame["masked"], eps=0.3).values
+    assert_array_equal(clipped.mask, MASK)
+    assert_array_equal(clipped.unmasked[:5], [2, 2, 3, 4, 4])
+    with pytest.raises(TypeError, match="column 'masked' has a mask"):
+        wl.winsorized_mean(frame)

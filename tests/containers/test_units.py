@@ -221,3 +221,38 @@ def test_durations_beside_numbers(library, data):
 def test_what_durations_refuse(x, sigma, message):
     with pytest.raises(TypeError, match=message):
         wl.certified_mean(x, sigma=sigma)
+
+
+def test_a_unit_that_pandas_has_kept_is_honoured_or_refused():
+    series = pd.Series(V * u.km)
+    assert wl.winsorized_mean(series, eps=0.3) == 3 * u.km
+    with pytest.raises(TypeError, match="list of quantities"):
+        wl.winsorized_mean([series, pd.Series(V * u.m)])
+    with pytest.raises(TypeError, match="sigma has a unit"):
+        wl.certified_mean(np.zeros((20, 5)), sigma=series)
+
+
+@pytest.mark.parametrize(("unit", "name"), [("dBm", "x"), ("dimensionless", "sigma")])
+def test_pint_cannot_turn_a_sigma_in_decibels_into_a_ratio(data, unit, name):
+    with pytest.raises(TypeError, match=f"{name} is in .* logarithmic"):
+        wl.certified_mean(Q(data, unit), sigma=Q(3, "dB"))
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        [datetime.timedelta.max, datetime.timedelta(1)],
+        [datetime.timedelta(146_000), pd.Timedelta(1, "ns")],
+    ],
+)
+def test_a_duration_that_would_wrap_around_is_refused(x):
+    with pytest.raises(ValueError, match="too long for 64 bits"):
+        wl.winsorize(x)
+
+
+def test_refusals_speak_of_durations_as_durations():
+    frame = pd.DataFrame({"wait": pd.to_timedelta(V * 100, unit="D").as_unit("ns"), "f": V / 2})
+    with pytest.raises(ValueError, match=r"'wait' holds durations .* coarser"):
+        wl.winsorize(frame, eps=0.3)
+    with pytest.raises(ValueError, match="sigma=nan"):
+        wl.certified_mean(V * MS, sigma=np.timedelta64("NaT", "s"))

@@ -46,9 +46,9 @@ class PlainArray(Container):
             found = False
         else:
             items = np.array(self._source, object)
-            found = items.size > 0 and any(isinstance(v, numbers.Integral) for v in items[where])
+            found = items.size > 0 and any(map(_is_integer, items[where]))
         if found:
-            refuse_rounding(self.name)
+            refuse_rounding(self.name, durations=self.dtype.kind == "m")
 
     def holds(self, clipped: Array) -> Array:
         """Return which of these values the array's own dtype can hold."""
@@ -79,6 +79,12 @@ class PlainArray(Container):
         floats = np.where(lost, np.nan, clipped.astype(np.float64))
         self.refuse_integers(is_large(floats))
         return floats
+
+
+def _is_integer(item: Any) -> bool:
+    # Databases hand over long IDs as decimals with no decimal places.
+    whole_decimal = isinstance(item, Decimal) and item.as_tuple().exponent == 0
+    return whole_decimal or isinstance(item, numbers.Integral)
 
 
 def _objects(nested: Data) -> Array:

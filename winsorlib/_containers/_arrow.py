@@ -1,13 +1,16 @@
 """pyarrow's arrays, tables and record batches."""
 
+import importlib
 import sys
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, Opener, is_a, refuse_dtype
-from winsorlib._containers._frames import Column, Frame
-from winsorlib._typing import Array, Data
+from winsorlib._containers._frames import Column, Frame, by_label
+from winsorlib._typing import Array, Axes, Data
 
 
 def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | None:
@@ -19,7 +22,7 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
 
 class _Array(Column):
     def __init__(self, x: Data, name: str) -> None:
-        types, self._source = sys.modules["pyarrow"].types, x
+        types, self._source, x = sys.modules["pyarrow"].types, x, _decoded(x)
         whole = types.is_integer(x.type) or types.is_boolean(x.type)
         others = (types.is_floating, types.is_duration, types.is_decimal, types.is_null)
         if not (whole or any(test(x.type) for test in others)):
@@ -39,15 +42,34 @@ class _Array(Column):
         return array
 
 
+def _decoded(x: Data) -> Data:
+    """Undo the encodings that only save space."""
+    types = sys.modules["pyarrow"].types
+    if types.is_run_end_encoded(x.type):
+        x = importlib.import_module("pyarrow.compute").run_end_decode(x)
+    return x.cast(x.type.value_type) if types.is_dictionary(x.type) else x
+
+
 class _Table(Frame):
+    """The index of a pandas frame is stored as columns, which are labels and not data."""
+
     def __init__(self, x: Data) -> None:
-        self._source = x
-        named = zip(x.columns, x.schema.names, strict=True)
-        columns = [_Array(column, f"column {name!r}") for column, name in named]
-        super().__init__((x.num_rows, x.num_columns), list(enumerate(columns)))
+        index, names = (x.schema.pandas_metadata or {}).get("index_columns", []), x.schema.names
+        self._source, self._names = x, {j: n for j, n in enumerate(names) if n not in index}
+        columns = [_Array(x.column(j), f"column {name!r}") for j, name in self._names.items()]
+        super().__init__((x.num_rows, len(columns)), list(enumerate(columns)))
+
+    def align(self, sigma: Any, axes: Axes) -> Any:
+        if axes == (0,) and (isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series")):
+            return by_label(sigma.items(), self._names.values())
+        return sigma
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
-        x, columns = self._source, self.rebuilt_columns(clipped, lost)
+        x, new = (
+            self._source,
+            dict(zip(self._names, self.rebuilt_columns(clipped, lost), strict=True)),
+        )
+        columns = [new.get(j, column) for j, column in enumerate(x.columns)]
         fields = [
             field.with_type(column.type).with_nullable(field.nullable or column.null_count > 0)
             for field, column in zip(x.schema, columns, strict=True)

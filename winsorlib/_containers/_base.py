@@ -23,8 +23,13 @@ def is_large(values: Array) -> Array:
     return np.asarray((sizes >= EXACT_INTEGERS) & (sizes < np.inf))
 
 
-def refuse_rounding(name: str) -> NoReturn:
+def refuse_rounding(name: str, *, durations: bool = False) -> NoReturn:
     """Refuse to return integers that were rounded on their way through float64."""
+    if durations:
+        raise ValueError(
+            f"{name} holds durations beyond 2**53 ticks (104 days in nanoseconds), which cannot be "
+            "clipped exactly beside floats; pass them alone, or in a coarser resolution"
+        )
     raise ValueError(
         f"{name} holds integers beyond 2**53, which cannot be clipped exactly beside floats or "
         "missing values; pass them alone as a complete integer array, or convert to float"
@@ -171,6 +176,9 @@ class Wrapper(Container):
 
     def require_exact(self, cuts: Cuts) -> None:
         self._inner.require_exact(cuts)
+
+    def refuse_integers(self, where: Array) -> None:
+        self._inner.refuse_integers(where)
 
     def clip(self, cuts: Cuts) -> Data:
         return self._rewrap(self._inner.clip(cuts))

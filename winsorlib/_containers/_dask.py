@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from winsorlib._containers._base import Container, Cuts, Numbers, Opener, is_a, is_large
+from winsorlib._containers._base import (
+    Container,
+    Cuts,
+    Numbers,
+    Opener,
+    is_a,
+    is_large,
+    refuse_rounding,
+)
 from winsorlib._containers._passes import Tile, winsorize_across, winsorize_within
 from winsorlib._containers._table import Rule, Winsorized
 from winsorlib._typing import Axes, Data, NanPolicy, PerSample
@@ -22,7 +30,7 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
     is_array = is_a(x, "dask.array", "Array")
     if not (is_array or is_a(x, "dask.dataframe", "Series", "DataFrame")):
         return None
-    if not gather:
+    if not gather and not is_a(x, "dask.dataframe", "Index"):
         return _Array(x, name, opener) if is_array else _Frame(x, name, opener)
     opener(x._meta if x.ndim else x.dtype.type(), name)  # refuses a wrong dtype before any work
     size = _with_known_chunks(x).size if is_array else len(x) * math.prod(x._meta.shape[1:])
@@ -81,7 +89,11 @@ class _Collection(Container):
 
     def require_exact(self, cuts: Cuts) -> None:
         if cuts.low.dtype.kind == "f":
-            self._meta.refuse_integers(is_large(cuts.low) | is_large(cuts.high))
+            large = is_large(cuts.low) | is_large(cuts.high)
+            # An empty meta cannot tell whether its objects are integers.
+            if large.any() and getattr(self._source, "dtype", None) == np.dtype(object):
+                refuse_rounding("x")
+            self._meta.refuse_integers(large)
 
 
 class _Frame(_Collection):
@@ -113,7 +125,7 @@ def _like_meta(partition: Data, clip: Any, like: Data) -> Data:
 class _Array(_Collection):
     def streams(self, axes: Axes) -> bool:
         """Return whether samples along these axes can be winsorized without gathering them."""
-        return True
+        return bool(axes)
 
     def result_shape(self, axes: Axes) -> tuple[int, ...]:
         """Return the shape of the results. Only a single sample can do without its length."""

@@ -1,5 +1,6 @@
 """Finds the family of the caller's object, or says why it cannot be used."""
 
+import re
 from collections.abc import Mapping, Set
 
 import numpy as np
@@ -19,21 +20,34 @@ from winsorlib._typing import Data
 
 _FAMILIES = (_pandas, _polars, _arrow, _xarray, _dask, _masks_and_units)
 
+_MAP_BATCHES = "map_batches(winsorized_mean, pl.Float64, returns_scalar=True)"
+_FOR_DURATIONS = ", on numbers; turn durations into seconds first"
+
 # What is no collection of values, by its library and the end of its class name, and what to call.
 _ADVICE = {
+    (
+        "pandas",
+        "Window",
+    ): "an estimator cannot weight values; call rolling(n).apply(winsorized_mean)",
     ("pandas", "GroupBy"): "call x.agg(winsorized_mean) or x.transform(winsorize)",
     ("pandas", "Resampler"): "call x.agg(winsorized_mean) or x.transform(winsorize)",
     ("pandas", "Rolling"): "call x.apply(winsorized_mean, raw=True)",
     ("pandas", "Expanding"): "call x.apply(winsorized_mean, raw=True)",
-    ("polars", "GroupBy"): (
-        "call x.agg(pl.col(name).map_batches(winsorized_mean, pl.Float64, returns_scalar=True))"
-    ),
+    ("pyarrow", "GroupBy"): "group a pandas or polars frame instead, or pass each group's values",
+    ("polars", "GroupBy"): f"call x.agg(pl.col(name).{_MAP_BATCHES}){_FOR_DURATIONS}",
     ("polars", "LazyFrame"): "call x.collect() first",
-    ("xarray", "GroupBy"): "call x.reduce(winsorized_mean, dim=...)",
-    ("xarray", "Resample"): "call x.reduce(winsorized_mean, dim=...)",
+    ("xarray", "GroupBy"): "call x.reduce(winsorized_mean, name), with a dimension's name",
+    ("xarray", "Resample"): "call x.reduce(winsorized_mean, name), with a dimension's name",
     ("xarray", "Rolling"): "call x.reduce(winsorized_mean)",
+    ("xarray", "Coarsen"): "call x.reduce(winsorized_mean)",
+    ("xarray", "Weighted"): "an estimator cannot weight values; pass the DataArray itself",
     ("xarray", "Dataset"): "call x.map(winsorize), or pass one of its variables",
     ("dask", "GroupBy"): "call x.apply(winsorized_mean)",
+    ("dask", "Rolling"): "call x.apply(winsorized_mean, raw=True)",
+    ("dask", "Delayed"): "call x.compute() first, or make a Dask array of it",
+    ("dask", "DelayedLeaf"): "call x.compute() first, or make a Dask array of it",
+    ("astropy", "Time"): "subtract a date from it, and pass the result's .to('s')",
+    ("astropy", "TimeDelta"): "pass x.to('s')",
     ("astropy", "Table"): "pass one of its columns",
 }
 
@@ -55,10 +69,11 @@ def _refuse_if_no_data(x: Data, name: str) -> None:
     kind, advice = type(x), None
     library = kind.__module__.partition(".")[0]
     for (owner, ending), text in _ADVICE.items():
-        if library == owner and kind.__name__.endswith(ending):
+        # Windows over groups are windows: RollingGroupBy counts as Rolling.
+        if library == owner and re.search(f"{ending}(Group[Bb]y)?$", kind.__name__):
             advice = text
     if is_a(x, "polars", "Expr"):
-        advice = "call x.map_batches(winsorized_mean, pl.Float64, returns_scalar=True)"
+        advice = f"call x.{_MAP_BATCHES}{_FOR_DURATIONS}"
     elif is_a(x, "scipy.sparse", "sparray", "spmatrix"):
         advice = "call x.toarray() to count its zeros, or pass x.data to leave them out"
     elif isinstance(x, Mapping) and not advice:

@@ -58,7 +58,8 @@ class Durations(Unit):
             values = from_objects(list(values.flat), "sigma").reshape(values.shape)
         if values.dtype.kind != "m":
             raise TypeError(f"x holds durations, so sigma must be a duration too, got {sigma!r}")
-        return values.astype(np.int64) * (Durations(values.dtype, "sigma")._tick / self._tick)
+        ticks = np.where(np.isnat(values), np.nan, values.astype(np.int64))
+        return ticks * (Durations(values.dtype, "sigma")._tick / self._tick)
 
 
 def _from_ticks(ticks: Array, dtype: np.dtype[Any], absent: Array) -> Array:
@@ -94,4 +95,21 @@ def from_objects(items: list[Any], name: str) -> Array:
             durations.append(np.timedelta64("NaT", "s"))
         else:
             raise TypeError(f"{name} mixes durations with {type(item).__name__}")
-    return np.array(durations)
+    try:
+        array = np.array(durations)
+        intact = all(map(_survives, items, durations, array))
+    except OverflowError:
+        intact = False
+    if not intact:
+        raise ValueError(
+            f"{name} holds a duration too long for 64 bits at the resolution of its values; "
+            "pass them as seconds instead"
+        )
+    return array
+
+
+def _survives(item: Any, alone: Any, among_others: Any) -> bool:
+    """Return whether both conversions kept a duration, since NumPy lets them wrap around."""
+    if type(item) is datetime.timedelta and alone.item() != item:
+        return False
+    return bool(np.isnat(alone) or among_others.astype(alone.dtype) == alone)

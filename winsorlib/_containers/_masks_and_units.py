@@ -77,11 +77,14 @@ class _AstropyUnit(Unit):
         units = sys.modules["astropy.units"]
         if isinstance(sigma, list | tuple) and all(isinstance(s, units.Quantity) for s in sigma):
             sigma = units.Quantity(sigma)
+        if is_a(sigma, "astropy.table", "Column") and sigma.unit is not None:
+            sigma = sigma.quantity
         if isinstance(sigma, units.Quantity):
+            wanted = getattr(self._unit, "function_unit", self._unit)
             try:
-                return sigma.to_value(getattr(self._unit, "function_unit", self._unit))
+                return sigma.to_value(wanted)
             except units.UnitsError as error:
-                raise _unconvertible(sigma.unit, self._unit) from error
+                raise _unconvertible(sigma.unit, wanted) from error
         if self._unit != units.dimensionless_unscaled:
             raise _needs_unit(sigma, self._unit)
         return sigma
@@ -100,9 +103,11 @@ class _PintUnit(Unit):
         return self._quantity(floats, (zero - zero).units)
 
     def magnitude(self, sigma: Any) -> Any:
+        _refuse_logarithmic("x", self._quantity, self._units)
         if isinstance(sigma, list | tuple) and all(isinstance(s, self._quantity) for s in sigma):
             return [self.magnitude(item) for item in sigma]
         if is_a(sigma, "pint.facets.plain", "PlainQuantity"):
+            _refuse_logarithmic("sigma", type(sigma), sigma.units)
             difference = sigma - type(sigma)(0.0, sigma.units)
             try:
                 return difference.m_as(self.distances(np.zeros(())).units)
@@ -113,9 +118,19 @@ class _PintUnit(Unit):
         return sigma
 
 
+def _refuse_logarithmic(name: str, quantity: Any, units: Any) -> None:
+    """Refuse decibels and the like, whose differences pint would turn into ratios."""
+    first, second = np.diff(quantity(np.arange(3.0), units).to_root_units().magnitude)
+    if not np.isclose(first, second, rtol=1e-6, atol=0):
+        raise TypeError(
+            f"{name} is in {units}, a logarithmic unit in which pint cannot convert a spread; "
+            "pass the magnitudes of both x and sigma"
+        )
+
+
 def _needs_unit(sigma: Any, unit: Any) -> TypeError:
     return TypeError(f"x is in {unit}, so sigma needs a unit too, got {sigma!r}")
 
 
 def _unconvertible(given: Any, unit: Any) -> ValueError:
-    return ValueError(f"sigma is in '{given}', which cannot be converted to the '{unit}' of x")
+    return ValueError(f"sigma is in '{given}', which cannot be converted to '{unit}', as x needs")

@@ -15,7 +15,10 @@ from winsorlib._typing import Array, Axes, Data, PerSample
 def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | None:
     """Return the container for `x`, if it is of this family."""
     if is_a(x, "pandas", "Series"):
-        return _Series(x, name)
+        if not _is_dressed(x._values):
+            return _Series(x, name)
+        inner = opener(x.values, name)
+        return Wrapper(inner, lambda data: x._constructor(data, x.index, name=x.name))
     if is_a(x, "pandas", "DataFrame"):
         return _DataFrame(x)
     if is_a(x, "pandas", "Index"):
@@ -24,6 +27,11 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
     if is_a(x, "pandas.api.extensions", "ExtensionArray"):
         return _Array(_Series(sys.modules["pandas"].Series(x), name), lambda series: series.array)
     return None
+
+
+def _is_dressed(values: Any) -> bool:
+    """Return whether pandas has kept an array with a mask or a unit, of which it knows nothing."""
+    return isinstance(values, np.ndarray) and (hasattr(values, "mask") or hasattr(values, "unit"))
 
 
 class _Array(Wrapper):
@@ -51,7 +59,7 @@ class _Series(Column):
             raise TypeError(
                 f"{name} has dtype {dtype}, whose unit would be lost; pass its .pint.quantity"
             )
-        if is_a(dtype, "pandas", "CategoricalDtype") or str(dtype).startswith("dictionary"):
+        if is_a(dtype, "pandas", "CategoricalDtype"):
             refuse_dtype(name, dtype)
         plain: Any = getattr(dtype, "numpy_dtype", np.dtype(object))
         self._nullable = plain.kind in "biufm"
@@ -95,6 +103,12 @@ class _DataFrame(Frame):
 
     def __init__(self, x: Data) -> None:
         self._source = x
+        for block in x._mgr.blocks:
+            if _is_dressed(block.values):
+                raise TypeError(
+                    f"column {x.columns[block.mgr_locs.as_array[0]]!r} has a mask or a unit, which "
+                    "a DataFrame would lose; pass that column alone"
+                )
         groups: dict[Any, list[int]] = {}
         parts: list[tuple[Any, Container]] = []
         for position, dtype in enumerate(x.dtypes):

@@ -2,12 +2,12 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
 
-from winsorlib._containers._base import NO_UNIT, Container, Cuts, is_a
+from winsorlib._containers._base import NO_UNIT, Container, Cuts, is_a, is_large
 from winsorlib._containers._dispatch import open_container
 from winsorlib._containers._frames import ColumnUnits
 from winsorlib._containers._table import Rule, Table, Winsorized, distinct
@@ -72,6 +72,7 @@ class Samples:
 
     def sigmas(self, sigma: Any) -> Floats:
         """Return `sigma` for each sample, on the scale of the values."""
+        sigma = list(sigma) if isinstance(sigma, Iterator | ValuesView) else sigma
         sigma = self._container.align(sigma, self._axes)
         if isinstance(sigma, Mapping) or is_a(sigma, "xarray", "DataArray"):
             if np.ndim(sigma) or isinstance(sigma, Mapping):
@@ -156,10 +157,12 @@ class Samples:
         """Return the lower and the upper cut points. A tail that is left alone has no bound."""
         self._exact_cuts(found)
         absent = self._shaped(~found.served, keepdims)
+        # Beside an infinite bound, np.clip would turn large integers into floats and round them.
+        large = found.low.dtype.kind in "iu" and is_large(np.array(found[:2])).any()
         ends = [
             self.unit.selected(self._shaped(cut, keepdims), absent)
             if clipped
-            else self.unit.unbounded(sign, absent)
+            else (None if large else self.unit.unbounded(sign, absent))
             for cut, sign, clipped in zip(found[:2], (-1, 1), clipped_tails, strict=True)
         ]
         return [e if e is None else self._container.label(e, self._axes, keepdims) for e in ends]

@@ -113,7 +113,7 @@ def winsorize(
         result. A sequence becomes an array, and decimals and fractions become float64.
         Omitted NaNs stay in place. A sample that has no cut points, because it is too short or
         a NaN propagates, is all NaN. For a Dask collection the cut points are found at once,
-        and the result is a lazy collection.
+        and the result is a lazy collection; but a Dask DataFrame is gathered unless `axis` is 0.
 
     Examples
     --------
@@ -156,7 +156,8 @@ def cut_points(
     -------
     CutPoints
         Values of `x`, exactly, or NaN for a sample that has no cut points. A tail that is left
-        alone gets −∞ or ∞, so that new data are left alone too; for durations it gets None.
+        alone gets −∞ or ∞, so that new data are left alone too. For durations, and for integers
+        beyond 2⁵³, it gets None, which ``clip`` reads in the same way.
 
     Examples
     --------

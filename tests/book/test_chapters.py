@@ -119,9 +119,7 @@ def test_nbval_notices_a_two_percent_error(tmp_path, factor, status):
     shutil.copy(ROOT / "book" / "index.ipynb", tmp_path)
     source = tmp_path / "winsorlib" / "estimators" / "_winsorized.py"
     text = source.read_text("utf-8")
-    assert text.count("return samples.reduce(") == 1
-    source.write_text(
-        text.replace("return samples.reduce(", f"return {factor} * samples.reduce("), "utf-8"
-    )
+    assert text.count("(found.mean)") == 1
+    source.write_text(text.replace("(found.mean)", f"({factor} * found.mean)"), "utf-8")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "index.ipynb"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == status

@@ -31,8 +31,9 @@ refresh: $(READY)
 lab: $(READY)
 	$(BIN)/jupyter lab book
 
+# Some of it: make bench PARTS="long batch"
 bench: $(READY)
-	$(BIN)/python tests/benchmark.py
+	$(BIN)/python tests/benchmark.py $(PARTS)
 
 clean:
 	rm -rf _build

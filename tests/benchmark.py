@@ -1,6 +1,11 @@
-"""Time winsorlib beside its peers, after checking that their answers agree. Run by `make bench`."""
+"""Time winsorlib beside its peers, after checking that their answers agree. Run by `make bench`.
 
+Name some of the parts to run only those: ``make bench PARTS="long batch"``.
+"""
+
+import argparse
 import math
+import multiprocessing
 import platform
 import resource
 import subprocess
@@ -8,9 +13,12 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
+import pandas as pd
 import polars as pl
 import scipy
 from scipy import stats
@@ -39,8 +47,16 @@ def report(title, times, reference):
         print(f"  {name:28}{1000 * seconds:10.1f} ms{seconds / times[reference]:8.2f} x")
 
 
-def ours(x):
-    return wl.winsorized_mean(x, eps=EPS, axis=-1)
+def heavy_tailed(*shape):
+    return np.random.default_rng(0).standard_t(3, shape)
+
+
+def peak_megabytes(who):
+    return resource.getrusage(who).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def ours(x, workers=1):
+    return wl.winsorized_mean(x, eps=EPS, axis=-1, workers=workers)
 
 
 def with_peers(title, x, rounds):
@@ -69,7 +85,8 @@ def with_peers(title, x, rounds):
             "polars, columns": lambda: wide.select(each).row(0),
         }
     tasks = {
-        "winsorlib": lambda: ours(x),
+        "winsorlib, workers=-1": lambda: ours(x, workers=-1),
+        "winsorlib, workers=1": lambda: ours(x),
         **by_polars,
         "NumPy quantile, clip": by_numpy,
         "SciPy mstats.winsorize": lambda: stats.mstats.winsorize(
@@ -85,7 +102,42 @@ def with_peers(title, x, rounds):
     restored = (tasks["SciPy trim_mean"]() * (n - 2 * k + 2) + (k - 1) * ends) / n
     np.testing.assert_allclose(restored, ours(x), rtol=1e-9, atol=1e-12)
     tasks["x.sum(), the floor"] = lambda: x.sum(axis=-1)
-    report(title, best_times(tasks, rounds), "winsorlib")
+    # The slowest peer gets fewer rounds, so that the close contests can have many.
+    slowest = {"SciPy mstats.winsorize": tasks.pop("SciPy mstats.winsorize")}
+    report(title, best_times(tasks, rounds) | best_times(slowest, 3), "winsorlib, workers=-1")
+
+
+def long():
+    with_peers("1e7 values", heavy_tailed(10**7), rounds=20)
+
+
+def batch():
+    with_peers("10,000 samples of 500", heavy_tailed(10_000, 500), rounds=20)
+
+
+def short():
+    rows = heavy_tailed(1000, 50)
+    calls = {
+        "SciPy mstats.winsorize": lambda x: stats.mstats.winsorize(x, (EPS, EPS)),
+        "winsorize, by eps": lambda x: wl.winsorize(x, eps=EPS),
+        "winsorize, by eta": lambda x: wl.winsorize(x, eta=0.02),
+        "winsorized_mean, by eps": lambda x: wl.winsorized_mean(x, eps=EPS),
+        "winsorized_mean, by eta": lambda x: wl.winsorized_mean(x, eta=0.02),
+    }
+    for kind, samples in {"arrays": list(rows), "Series": list(map(pd.Series, rows))}.items():
+        tasks = {name: lambda f=f, xs=samples: list(map(f, xs)) for name, f in calls.items()}
+        expected = np.array(tasks["SciPy mstats.winsorize"]())
+        for name, task in tasks.items():
+            np.testing.assert_allclose(task(), expected.mean(1) if "mean" in name else expected)
+        report(f"1,000 calls on {kind} of 50", best_times(tasks, 20), "SciPy mstats.winsorize")
+
+
+def wide():
+    x = heavy_tailed(250, 3000)
+    inputs = {"array": x, "DataFrame": pd.DataFrame(x)}
+    tasks = {name: lambda v=v: wl.winsorize(v, eps=EPS, axis=1) for name, v in inputs.items()}
+    np.testing.assert_array_equal(tasks["DataFrame"](), tasks["array"]())
+    report("winsorize along 250 rows of 3,000", best_times(tasks, 20), "array")
 
 
 def extra_memory(x):
@@ -96,7 +148,8 @@ def extra_memory(x):
     return peak / x.nbytes
 
 
-def patterns(x):
+def patterns():
+    x = heavy_tailed(10**7)
     ordered = np.sort(x)
     arrays = {
         "random": x,
@@ -115,7 +168,8 @@ def patterns(x):
     print(f"  extra memory: at most {max(map(extra_memory, arrays.values())):.1%} of the input")
 
 
-def memory_mapped(rng):
+def mapped():
+    rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         x = np.memmap(Path(folder, "x"), np.float64, "w+", shape=10**8)
         for part in np.split(x, 100):
@@ -125,7 +179,28 @@ def memory_mapped(rng):
         report("Memory-mapped, in the page cache", best_times(tasks, 5), "n = 1e+07")
 
 
-def tables(rng):
+def on_dask(n):
+    x = da.random.default_rng(0).random(n, chunks=10**6)
+    start = time.perf_counter()
+    mean = ours(x)
+    seconds = time.perf_counter() - start
+    # The values are uniform, so the estimate has a standard error below 1/√n.
+    assert abs(mean - 0.5) < 5 / math.sqrt(n)
+    return seconds, peak_megabytes(resource.RUSAGE_SELF)
+
+
+def dask():
+    print("\nA Dask array of random values, drawn in each pass, in chunks of 1e6")
+    for n in (4 * 10**8, 4 * 10**9):
+        # A new process has a peak memory of its own.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+            seconds, peak = pool.submit(on_dask, n).result()
+        print(f"  n = {n:<24.0e}{seconds:10.1f} s {peak:8.0f} MB")
+
+
+def tables():
+    rng = np.random.default_rng(0)
+
     def draws(sample):
         for gamma in (2.01, 3.01):
             for n in (200, 500) * 2:
@@ -145,11 +220,11 @@ def tables(rng):
         ),
     }
     report("Tables 1 and 2 in full", best_times(tasks, 3), "winsorlib tables")
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(f"  peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
+    print(f"  peak memory: {peak_megabytes(resource.RUSAGE_CHILDREN):.0f} MB")
 
 
-def choosing_eps(x):
+def intervals():
+    x = heavy_tailed(10**7)
     tasks = {
         "np.sort": lambda: np.sort(x),
         "adaptive_mean": lambda: wl.adaptive_mean(x, sigma=2),
@@ -172,22 +247,28 @@ def choosing_eps(x):
         )
 
 
+# A child process starts with its parent's peak memory, so the parts that measure it come first.
+PARTS = {
+    f.__name__: f for f in (tables, dask, long, batch, short, wide, patterns, mapped, intervals)
+}
+
+
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default, all")
+    chosen = parser.parse_args().parts or PARTS
+    if unknown := [name for name in chosen if name not in PARTS]:
+        parser.error(f"no part is called {unknown[0]}; choose from {', '.join(PARTS)}")
     print(
         f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}, ",
         end="",
     )
     print(f"SciPy {scipy.__version__}, polars {pl.__version__} on {pl.thread_pool_size()} threads")
+    print("NumPy dispatches to", *np.show_config("dicts")["SIMD Extensions"].get("found", ["none"]))
     print("Each time is the best of several runs.")
-    rng = np.random.default_rng(0)
-    # This comes first because a child process starts with its parent's peak memory.
-    tables(rng)
-    x = rng.standard_t(3, 10**7)
-    with_peers("1e7 values", x, rounds=5)
-    patterns(x)
-    with_peers("10,000 samples of 500", rng.standard_t(3, (10_000, 500)), rounds=5)
-    memory_mapped(rng)
-    choosing_eps(x)
+    for name, part in PARTS.items():
+        if name in chosen:
+            part()
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from winsorlib.theory._bounds import error_bound, standardized_bound
 from winsorlib.theory._chernoff import exponent, f_inverse, g_inverse, h_minus, h_plus
 from winsorlib.theory._discrete import Discrete
 from winsorlib.theory._lepski import LepskiGrid
+from winsorlib.theory._pivot import PivotBound, pivot_bound
 from winsorlib.theory._ranks import cut_rank, outlier_count
 from winsorlib.theory._sharp import SharpBound, best_rank, sharp_bound
 from winsorlib.theory._terms import (
@@ -36,6 +37,7 @@ __all__ = [
     "Discrete",
     "ErrorTerms",
     "LepskiGrid",
+    "PivotBound",
     "SharpBound",
     "Tuning",
     "attained_error",
@@ -55,6 +57,7 @@ __all__ = [
     "h_plus",
     "improved_constants",
     "outlier_count",
+    "pivot_bound",
     "quantile_distance",
     "rate_bound",
     "sampling_term",

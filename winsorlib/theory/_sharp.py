@@ -113,10 +113,14 @@ def drift_bound(s: Floats, p: Floats, share: float, m: float) -> Floats:
     pooled = s / (1 - s)
     middle = np.minimum((s - share) / (1 - s - p), pooled)
     top = np.maximum(share / p, pooled)
-    if m == 1:
-        return np.asarray((top + 1) / 2)
     weights = np.stack(np.broadcast_arrays(-1.0, middle, top))
-    masses = np.stack(np.broadcast_arrays(s, 1 - s - p, p))
+    return least_norm(weights, np.stack(np.broadcast_arrays(s, 1 - s - p, p)), m)
+
+
+def least_norm(weights: Floats, masses: Floats, m: float) -> Floats:
+    """Return (S.3) for step functions of mean 0, whose heights rise along axis 0."""
+    if m == 1:
+        return np.asarray((weights[-1] - weights[0]) / 2)
     q = m / (m - 1)
     # The weights have mean 0, which is the best centre for the 2-norm.
     gaps = np.abs(weights - (0 if m == 2 else _best_centre(weights, masses, q)))

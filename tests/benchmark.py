@@ -25,6 +25,7 @@ from scipy import stats
 
 import winsorlib as wl
 from winsorlib.simulation import ParetoMixture
+from winsorlib.theory import pivot_bound
 
 # εn is no integer at the sizes below, so that every library cuts at the same ranks.
 EPS = 0.05 - 1e-9
@@ -231,8 +232,8 @@ def intervals():
     }
     report("Lepski's method on 1e7 values", best_times(tasks, 5), "np.sort")
     for m in (2, 1.5):
-        # A new δ each time defeats the cache of best ranks.
-        deltas = iter(np.linspace(0.01, 0.011, 8))
+        # A new δ each time defeats the caches of ranks and of bets.
+        deltas = iter(np.linspace(0.01, 0.011, 15))
         eps = wl.certified_mean(x, sigma=2, eta=0.05, m=m, delta=next(deltas)).eps
         tasks = {
             "winsorized_mean, same eps": lambda eps=eps: wl.winsorized_mean(x, eps=eps),
@@ -240,11 +241,21 @@ def intervals():
                 x, sigma=2, eta=0.05, m=m, delta=next(deltas)
             ),
         }
+        tasks["mean_interval"] = lambda m=m, deltas=deltas: wl.mean_interval(
+            x, sigma=2, eta=0.05, m=m, delta=next(deltas)
+        )
         report(
             f"An interval for 1e7 values, m = {m}",
             best_times(tasks, 7),
             "winsorized_mean, same eps",
         )
+    rows = x[: 10**6].reshape(2000, 500)
+    tasks = {
+        "mean_interval, 2,000 × 500": lambda: wl.mean_interval(rows, sigma=3, eta=0.05, axis=1),
+        "pivot_bound, n = 500": lambda: pivot_bound(500, k=7),
+        "pivot_bound, n = 2,000": lambda: pivot_bound(2000, k=7),
+    }
+    report("Many intervals, and the pivot", best_times(tasks, 3), "pivot_bound, n = 500")
 
 
 # A child process starts with its parent's peak memory, so the parts that measure it come first.

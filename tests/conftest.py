@@ -18,18 +18,21 @@ ESTIMATORS = [
     partial(wl.lee_valiant_mean),
     partial(wl.adaptive_mean, sigma=30),
     partial(wl.certified_mean, sigma=30, eta=0.05),
+    partial(wl.mean_interval, sigma=100, eta=0.05),
 ]
 
 
 @pytest.fixture(params=ESTIMATORS, ids=lambda function: function.func.__name__)
 def estimator(request):
-    """Each estimator, giving its point estimate. `unit` multiplies its sigma, if it takes one."""
+    """Each estimator, giving its estimate or its upper limit. `unit` multiplies any sigma."""
     function = request.param
 
     def estimate(x, unit=1, **options):
         if "sigma" in function.keywords:
             options.setdefault("sigma", function.keywords["sigma"] * unit)
         result = function(x, **options)
+        if isinstance(result, wl.MeanInterval):
+            return result.high
         has_interval = isinstance(result, wl.AdaptiveResult | wl.CertifiedResult)
         return result.estimate if has_interval else result
 

@@ -109,7 +109,10 @@ def test_cut_points_are_order_statistics(x):
 )
 def test_values_at_the_top_of_their_dtype(estimator, dtype):
     top = (np.finfo if np.dtype(dtype).kind == "f" else np.iinfo)(dtype).max
-    assert estimator(np.full(320, top, dtype)) == pytest.approx(float(top), rel=1e-15)
+    if estimator.name == "mean_interval":
+        assert float(top) < estimator(np.full(320, top, dtype)) == estimator([float(top)] * 320)
+    else:
+        assert estimator(np.full(320, top, dtype)) == pytest.approx(float(top), rel=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +150,7 @@ def test_axes(estimator):
     assert estimator(x, axis=None) == estimator(x.ravel())
     assert_array_equal(estimator(x, axis=(0, 1)), estimator(x.reshape(640, 3)))
     assert estimator(x[:0], axis=1).shape == (0, 3)
-    if estimator.name not in ("adaptive_mean", "certified_mean"):
+    if estimator.name not in ("adaptive_mean", "certified_mean", "mean_interval"):
         assert estimator(x, axis=1, keepdims=True).shape == (2, 1, 3)
         assert estimator(x, axis=None, keepdims=True).shape == (1, 1, 1)
         assert estimator(pd.DataFrame(x[0]), keepdims=True).shape == (1, 3)

@@ -180,6 +180,11 @@ class Samples:
         measured = self.unit.estimates(self._shaped(results, keepdims))
         return self._container.label(measured, self._axes, keepdims)
 
+    def open_end(self, sign: int, absent: Array) -> PerSample:
+        """Return −∞ or ∞ for each sample, as `estimates` would, or None if the unit has none."""
+        end = self.unit.unbounded(sign, self._shaped(absent, False))
+        return end if end is None else self._container.label(end, self._axes, False)
+
     def label(self, results: Array) -> PerSample:
         """Shape and label results that have no unit."""
         return self._container.label(self._shaped(results, False), self._axes, False)

@@ -1,0 +1,74 @@
+"""The bets of `mean_interval`. They are chosen before the data are seen, and any would be valid."""
+
+import functools
+import math
+
+import numpy as np
+from scipy import special
+
+from winsorlib._kernels._roots import last_nonnegative
+from winsorlib._kernels._wealth import Bets, Bins, Values, log_wealth
+from winsorlib._typing import Array, Floats
+
+# Each bet is the best for an imagined normal sample with this σₘ, among stakes up to this one.
+# A full stake would be ruined by one value below −t, and half is about Catoni's choice.
+_IMAGINED = ((0.0, 0.9), (0.7, 0.9), (1.0, 0.5))
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+def reach(m: float) -> float:
+    """Return how far values may lie from the centre before a ticket overflows."""
+    return float(1e280 ** (1 / m))
+
+
+@functools.lru_cache(maxsize=4096)
+def tuned_bets(n: int, outliers: int, m: float, level: float) -> tuple[Bets, float]:
+    """Return the bets for a wealth that must reach exp(`level`), and a typical half-width."""
+    depths = _ladder(0.1, 2 * n ** (1 / m), 1.2) if m > 1 else np.ones(1)
+    normal_sigma = math.sqrt(2) * (math.gamma((m + 1) / 2) / math.sqrt(math.pi)) ** (1 / m)
+    # Quadrature nodes stand for the n − o smallest values of a standardized normal sample.
+    quantiles = special.ndtri((_NODES[None] + 1) / 2 * (1 - outliers / n)) / normal_sigma
+    counts, chosen = _WEIGHTS / 2 * (n - outliers), []
+    for spread, most in _IMAGINED:
+        stakes = _ladder(most, min(0.01, 0.1 * math.sqrt(level / n)), 1.15)
+        grid = Bets.on_the_mean(m, *(axis.ravel() for axis in np.meshgrid(depths, stakes)))
+        chosen.append(_best(grid, Values(spread * quantiles, counts), outliers, level))
+    depth, stake, limits = np.array(chosen).T
+    return Bets.on_the_mean(m, depth, stake), float(np.abs(limits).max().clip(max=reach(m)))
+
+
+@functools.lru_cache(maxsize=4096)
+def moment_bets(n: int, m: float) -> Bets:
+    """Return stakes that range from a gross excess of σₘ to the least that n values can show."""
+    return Bets.on_the_moment(m, _ladder(0.5, 0.5 / math.sqrt(n), 4))
+
+
+def _ladder(first: float, last: float, ratio: float) -> Floats:
+    return np.geomspace(first, last, 1 + math.ceil(abs(math.log(last / first, ratio))))
+
+
+def _best(grid: Bets, sample: Values, outliers: int, level: float) -> tuple[float, float, float]:
+    """Return the depth and stake in `grid` that give the highest lower limit, and that limit."""
+    limit, best, only = -1.0, -1, np.zeros(1, np.intp)
+    lost = outliers * np.log1p(-grid.stake)
+    # The bet that is richest at the present limit has a limit at least as high.
+    for _ in range(8):
+        richest = int(np.argmax(sample.log_products(grid, np.array([limit]), only)[:, 0] + lost))
+        if richest == best:
+            break
+        best = richest
+        bet = Bets.on_the_mean(grid.m, grid.depth[[best]], grid.stake[[best]])
+        limit = max(lower_limits(sample, 1, bet, outliers, level, abs(limit))[0], -reach(grid.m))
+    return grid.depth[best], grid.stake[best], limit
+
+
+def lower_limits(
+    samples: Values | Bins, count: int, bets: Bets, outliers: int, level: float, scale: float
+) -> Floats:
+    """Return for each sample a value of the mean at which the wealth still reaches exp(`level`)."""
+
+    def excess(means: Floats, which: Array) -> Floats:
+        return log_wealth(samples.log_products(bets, means, which), bets, outliers) - level
+
+    # Values are clipped at the full reach. From half of it, that only lowers a wealth.
+    return last_nonnegative(excess, count, scale=max(scale, 1e-12), reach=reach(bets.m) / 2)

@@ -1,0 +1,107 @@
+"""A confidence interval by betting, Theorem S.10. This is the book's own and not the paper's."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from winsorlib._containers._describe import describe
+from winsorlib._containers._samples import Samples
+from winsorlib._containers._warnings import warn
+from winsorlib._parameters import choice, contamination, real
+from winsorlib._typing import Axis, Data, NanPolicy, PerSample, Sigma
+from winsorlib.estimators._limits import LONG, Levels, limits_of
+from winsorlib.theory import outlier_count
+
+MAX_ORDER = 32  # σₘ grows with m, so a lower order is valid too, and its powers stay in range
+BATCH = 2**14  # values that are solved for together; more would leave the cache
+
+
+class MeanInterval(NamedTuple):
+    """What `mean_interval` found, for each sample."""
+
+    low: PerSample  #: The lower confidence limit
+    high: PerSample  #: The upper confidence limit
+
+    def __repr__(self) -> str:
+        return describe(self, "low", "high")
+
+
+def mean_interval(
+    x: Data,
+    *,
+    sigma: Sigma,
+    eta: float = 0,
+    m: float = 2,
+    delta: float = 0.01,
+    alternative: Literal["two-sided", "less", "greater"] = "two-sided",
+    axis: Axis = 0,
+    nan_policy: NanPolicy = "propagate",
+) -> MeanInterval:
+    """Return an interval that holds the mean with probability at least 1 − δ.
+
+    It is valid at every n, for every law with σₘ ≤ `sigma`, against every adversary who obeys (1).
+    It is narrower than the interval of `certified_mean`, but its width depends on the data, and it
+    is not centred on an estimate. See Theorem S.10.
+
+    Parameters
+    ----------
+    x, delta, axis, nan_policy
+        As for `winsorized_mean`.
+    sigma, eta, m
+        As for `certified_mean`. Round `sigma` up: one that is a little too small goes unnoticed,
+        and can make the interval far too narrow.
+    alternative
+        As in SciPy: ``"greater"`` gives a lower limit alone, with ``high`` = ∞, and ``"less"``
+        an upper limit, with ``low`` = −∞. For durations the open end is None.
+
+    Returns
+    -------
+    MeanInterval
+        Rounding and root finding only widen it. A limit beyond the range of a float is infinite.
+
+    Raises
+    ------
+    ValueError
+        If η ≥ 1/2.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the data contradict `sigma` or `eta`. Both limits are then NaN. When the assumptions
+        hold, the chance of this or of a miss is at most δ in all.
+
+    Examples
+    --------
+    >>> from winsorlib.datasets import load_newcomb
+    >>> low, high = mean_interval(load_newcomb(), sigma=6, eta=0.05)
+    >>> print(f"{low:.1f} to {high:.1f}")
+    23.7 to 31.0
+    """
+    m, delta = min(real("m", m), MAX_ORDER), real("delta", delta)
+    reason = "the outliers can then pass for the sample, and the sample for the outliers"
+    eta = contamination(eta, limit=0.5, reason=reason)
+    choice("alternative", alternative, ("two-sided", "less", "greater"))
+    levels = Levels.of(delta, alternative)
+
+    samples = Samples(x, axis, nan_policy)
+    sigmas = samples.sigmas(sigma)
+    limits, contradicted = np.full((2, samples.count), np.nan), np.zeros(samples.count, bool)
+    for index, rows in samples.groups(lambda n: True):
+        outliers, step = outlier_count(rows.n, eta=eta), 1 if rows.n > LONG else BATCH // rows.n
+        for start in range(0, index.size, step):
+            ordered, members = rows.ordered[start : start + step], index[start : start + step]
+            found = limits_of(ordered, sigmas[members], outliers, m, levels)
+            limits[:, members], contradicted[members] = found
+    if count := int(contradicted.sum()):
+        limits[:, contradicted] = np.nan
+        where = "" if samples.count == 1 else f" in {count} of {samples.count} samples"
+        warn(
+            f"The data contradict sigma or eta{where}: they are too spread out for this sigma, "
+            f"even after a fraction eta={eta} is set aside. The interval is NaN.",
+            RuntimeWarning,
+        )
+    low, high = limits
+    return MeanInterval(
+        samples.open_end(-1, np.isnan(low)) if alternative == "less" else samples.estimates(low),
+        samples.open_end(1, np.isnan(low)) if alternative == "greater" else samples.estimates(high),
+    )

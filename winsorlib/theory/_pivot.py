@@ -23,7 +23,7 @@ class PivotBound:
     Attributes
     ----------
     error
-        An upper confidence limit for the (1 − δ/2)-quantile of the pivot.
+        An upper confidence limit for the (1 − δ)-quantile of the pivot.
     confidence
         The least probability, over the draws, that `error` is at least that quantile.
     quantile
@@ -56,51 +56,55 @@ def pivot_bound(
     n, k, outliers, delta, m
         As for `sharp_bound`.
     draws
-        How many times to draw the pivot. At least about 28/δ are needed, and more give a lower
-        bound. The time grows as `draws` · (n − 2k + 2), which may not exceed 1e9.
+        How many times to draw the pivot. At least about 14/δ are needed, and more give a lower
+        bound. The time grows as `draws` · (n − 2k + 2 `outliers`), which is limited to 1e9.
     rng
         A seed or a NumPy generator.
 
     Examples
     --------
-    >>> round(pivot_bound(500, k=2).error, 2)
-    0.33
+    >>> round(pivot_bound(200, k=2).error, 1)
+    0.5
     """
     n, k, outliers = checked_ranks(n, k, outliers)
     delta, m = real("delta", delta), real("m", m)
-    draws, spacings = count("draws", draws, most=MAX_DRAWS), n - 2 * k + 2
+    draws, spacings = count("draws", draws, most=MAX_DRAWS), n - 2 * (k - outliers) + 3
     if draws * spacings > MAX_SPACINGS:
         raise ValueError(
             f"n={n} and k={k} need {spacings:,} spacings in each of {draws:,} draws, beyond the "
             f"limit of {MAX_SPACINGS:,} in all; use fewer draws, or sharp_bound"
         )
     # The j-th largest draw is below the quantile only if fewer than j draws reach the quantile.
-    fewer = np.arange(math.ceil(draws * delta / 2))
-    rank = int(np.count_nonzero(special.bdtr(fewer, draws, delta / 2) <= RISK))
+    fewer = np.arange(math.ceil(draws * delta))
+    rank = int(np.count_nonzero(special.bdtr(fewer, draws, delta) <= RISK))
     if rank == 0:
         raise ValueError(
             f"{draws:,} draws cannot bound a quantile as far out as delta={delta}; that takes at "
-            f"least {np.ceil(math.log(RISK) / math.log1p(-max(delta / 2, 1e-300))):,.15g}, "
+            f"least {np.ceil(math.log(RISK) / math.log1p(-max(delta, 1e-300))):,.15g}, "
             "or use sharp_bound"
         )
     generator, step = np.random.default_rng(rng), max(1, BATCH // spacings)
     sizes = (min(step, draws - start) for start in range(0, draws, step))
-    batches = [pivots(*_draw(n, k, outliers, size, generator), m) for size in sizes]
-    ordered = np.sort(np.concatenate(batches))
-    return PivotBound(float(ordered[-rank]), 1 - RISK, float(np.quantile(ordered, 1 - delta / 2)))
+    ordered = np.sort(np.concatenate([_draw(n, k, outliers, m, size, generator) for size in sizes]))
+    return PivotBound(float(ordered[-rank]), 1 - RISK, float(np.quantile(ordered, 1 - delta)))
 
 
 def _draw(
-    n: int, k: int, outliers: int, size: int, generator: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
-    """Return the arguments of `pivots`. Uniform spacings are exponentials over their sum."""
-    spacings = generator.standard_exponential((size, n - 2 * k + 2))
-    # Spacings without weight matter only by their sum, and those at the top join the last weight.
-    spacings[:, -1] = generator.standard_gamma(k - outliers, size)
-    weights = np.ones(spacings.shape[1])
+    n: int, k: int, outliers: int, m: float, size: int, generator: np.random.Generator
+) -> Floats:
+    """Return the larger of the pivots for the two sides, in each of `size` uniform samples."""
+    # Uniform spacings are exponentials over their sum. Beyond the outermost cut points that an
+    # adversary can bring about, only their total matters.
+    spacings = generator.standard_exponential((size, n - 2 * (k - outliers) + 3))
+    spacings[:, [0, -1]] = generator.standard_gamma(k - outliers, (size, 2))
+    weights, first = np.ones(n - 2 * k + 2), 1 + 2 * outliers
     weights[0] += k - 1
     weights[-1] += k - 1
-    return generator.standard_gamma(k + outliers, size), spacings, weights
+    upper, lower = (
+        pivots(side[:, :first].sum(axis=1), side[:, first:], weights, m)
+        for side in (spacings, spacings[:, ::-1])
+    )
+    return np.maximum(upper, lower)
 
 
 def pivots(bottom: Floats, spacings: Floats, weights: Floats, m: float) -> Floats:

@@ -29,10 +29,11 @@ def tuned_bets(n: int, outliers: int, m: float, level: float) -> tuple[Bets, flo
     # Quadrature nodes stand for the n − o smallest values of a standardized normal sample.
     quantiles = special.ndtri((_NODES[None] + 1) / 2 * (1 - outliers / n)) / normal_sigma
     counts, chosen = _WEIGHTS / 2 * (n - outliers), []
+    start = min(1, ((outliers + level) / n) ** (1 - 1 / min(m, 2)))
     for spread, most in _IMAGINED:
         stakes = _ladder(most, min(0.01, 0.1 * math.sqrt(level / n)), 1.15)
         grid = Bets.on_the_mean(m, *(axis.ravel() for axis in np.meshgrid(depths, stakes)))
-        chosen.append(_best(grid, Values(spread * quantiles, counts), outliers, level))
+        chosen.append(_best(grid, Values(spread * quantiles, counts), outliers, level, start))
     depth, stake, limits = np.array(chosen).T
     return Bets.on_the_mean(m, depth, stake), float(np.abs(limits).max().clip(max=reach(m)))
 
@@ -47,12 +48,15 @@ def _ladder(first: float, last: float, ratio: float) -> Floats:
     return np.geomspace(first, last, 1 + math.ceil(abs(math.log(last / first, ratio))))
 
 
-def _best(grid: Bets, sample: Values, outliers: int, level: float) -> tuple[float, float, float]:
+def _best(
+    grid: Bets, sample: Values, outliers: int, level: float, start: float
+) -> tuple[float, float, float]:
     """Return the depth and stake in `grid` that give the highest lower limit, and that limit."""
-    limit, best, only = -1.0, -1, np.zeros(1, np.intp)
+    limit, best, only = -start, -1, np.zeros(1, np.intp)
     lost = outliers * np.log1p(-grid.stake)
-    # The bet that is richest at the present limit has a limit at least as high.
-    for _ in range(8):
+    # The bet that is richest at the present limit has a limit at least as high. A few rounds
+    # find the best; the cap is for bets that tie.
+    for _ in range(30):
         richest = int(np.argmax(sample.log_products(grid, np.array([limit]), only)[:, 0] + lost))
         if richest == best:
             break

@@ -24,6 +24,7 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: book/tightness
+      - file: book/interval
       - file: book/practice
   - caption: Reference
     chapters:

@@ -109,6 +109,10 @@ def test_the_exact_law_of_the_estimate_matches_the_estimator(k, outliers):
     assert chances(12, masses) @ counts(12) == pytest.approx(12 * masses)
 
 
+def test_sorting_by_the_last_counts_mirrors_the_samples():
+    assert (counts(7)[np.lexsort(counts(7).T[1:])][:, ::-1] == counts(7)).all()
+
+
 def test_a_page_capitalises_words_but_not_symbols():
     page = verify("Lemma B.2")._repr_html_() + verify("Lemma B.5")._repr_html_()
     assert "<td>f and g" in page

@@ -54,6 +54,7 @@ FORMULAS = {
     "LepskiGrid.bound": "Theorem 3.1",
     "sharp_bound": ("S.5", "error", "drift", "noise", "s", "p"),
     "best_rank": "S.5",
+    "pivot_bound": ("S.8", "error"),
     "attained_error": ("S.6", "error", "distribution", "outliers", "upper_count"),
 }
 MUTANTS = [

@@ -9,8 +9,11 @@ from winsorlib.claims import (
     _chernoff,
     _constants,
     _cutpoints,
+    _interval,
     _lambert,
     _lepski,
+    _limits,
+    _pivot,
     _sharp,
     _terms,
     _theorem,
@@ -48,6 +51,12 @@ LEDGER: tuple[Claim, ...] = (
     _sharp.THEOREM_S5,
     _sharp.THEOREM_S6,
     _lepski.COROLLARY_S7,
+    _pivot.THEOREM_S8,
+    _interval.LEMMA_S9,
+    _interval.THEOREM_S10,
+    _interval.PROPOSITION_S11,
+    _limits.PROPOSITION_S12,
+    _limits.PROPOSITION_S13,
 )
 
 

@@ -17,6 +17,7 @@ COLORS = {
     "median_of_means": "#D55E00",
     "catoni": "#56B4E9",
     "lee_valiant": "#664400",
+    "betting": "#AA3377",
     "truth": "#000000",
     "data": "#BBBBBB",
     "theorem": "#882255",

@@ -53,6 +53,7 @@ def certified_mean(
 
     ε is chosen to minimise the bound of Theorem S.5, from n, η, m and δ alone. The interval is
     valid at every n, for every law with σₘ ≤ `sigma`, against every adversary who obeys (1).
+    Its width is known in advance. If you need only an interval, `mean_interval` is narrower.
 
     Parameters
     ----------

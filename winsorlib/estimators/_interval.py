@@ -40,8 +40,8 @@ def mean_interval(
     """Return an interval that holds the mean with probability at least 1 − δ.
 
     It is valid at every n, for every law with σₘ ≤ `sigma`, against every adversary who obeys (1).
-    It is narrower than the interval of `certified_mean`, but its width depends on the data, and it
-    is not centred on an estimate. See Theorem S.10.
+    On normal data it is 0.3 to 0.7 times as wide as the interval of `certified_mean`, but its width
+    depends on the data, and it is not centred on an estimate. See Theorem S.10.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def mean_interval(
         As for `winsorized_mean`.
     sigma, eta, m
         As for `certified_mean`. Round `sigma` up: one that is a little too small goes unnoticed,
-        and can make the interval far too narrow.
+        and can make the interval far too narrow. An `m` above 32 counts as 32, which is valid.
     alternative
         As in SciPy: ``"greater"`` gives a lower limit alone, with ``high`` = ∞, and ``"less"``
         an upper limit, with ``low`` = −∞. For durations the open end is None.

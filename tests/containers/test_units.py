@@ -256,3 +256,20 @@ def test_refusals_speak_of_durations_as_durations():
         wl.winsorize(frame, eps=0.3)
     with pytest.raises(ValueError, match="sigma=nan"):
         wl.certified_mean(V * MS, sigma=np.timedelta64("NaT", "s"))
+
+
+@pytest.mark.parametrize("interval", [wl.mean_interval, wl.certified_mean])
+@pytest.mark.parametrize("beside_numbers", [False, True])
+def test_an_interval_of_durations_is_rounded_outwards(interval, beside_numbers):
+    ticks, ns = np.array([5, 6, 5] * 1000), np.timedelta64(1, "ns")
+    bare = interval(ticks, sigma=1)
+    assert 5 < bare.low < bare.high < 5.5
+    for sign, expected in [(1, (5, 6)), (-1, (-6, -5))]:
+        if beside_numbers:
+            frame = pd.DataFrame({"wait": sign * ticks * ns, "size": ticks})
+            found = interval(frame, sigma={"wait": ns, "size": 1})
+            ends = found.low["wait"], found.high["wait"]
+        else:
+            found = interval(sign * ticks * ns, sigma=ns)
+            ends = found.low, found.high
+        assert ends == (expected[0] * ns, expected[1] * ns)

@@ -66,6 +66,10 @@ class Unit:
         """Return numbers computed from the values, in this unit."""
         return floats
 
+    def limits(self, sign: int, floats: Floats) -> Any:
+        """Return ends of intervals, which any rounding must move in the direction of `sign`."""
+        return self.estimates(floats)
+
     def selected(self, values: Array, absent: Array) -> Any:
         """Return some of the values exactly, in this unit, with a gap where `absent`."""
         if not absent.any():

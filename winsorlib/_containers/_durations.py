@@ -25,6 +25,12 @@ class Durations(Unit):
         self._finer_than_ns = code in ("ps", "fs", "as")
 
     def estimates(self, floats: Floats) -> Any:
+        return self._durations(floats, np.rint)
+
+    def limits(self, sign: int, floats: Floats) -> Any:
+        return self._durations(floats, np.ceil if sign > 0 else np.floor)
+
+    def _durations(self, floats: Floats, whole: np.ufunc) -> Array:
         """Return durations in nanoseconds, or in the finest unit that has the range for them.
 
         The data's own ticks would round the mean of 1 s and 2 s to a whole second.
@@ -33,7 +39,7 @@ class Durations(Unit):
         candidates = [np.dtype(f"m8[{code}]") for code in _RESOLUTIONS]
         for dtype in [self.dtype] * self._finer_than_ns + candidates:
             with np.errstate(over="ignore"):
-                ticks = np.rint(np.where(absent, 0, floats) * (self._tick / np.ones((), dtype)))
+                ticks = whole(np.where(absent, 0, floats) * (self._tick / np.ones((), dtype)))
             if (np.abs(ticks) < 2.0**63).all():
                 return _from_ticks(ticks, dtype, absent)
         raise ValueError("a result is too large for a duration; pass the data as seconds instead")

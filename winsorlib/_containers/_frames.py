@@ -87,15 +87,18 @@ class ColumnUnits(Unit):
                 "resolution, so each must be a sample of its own: use axis=0, or convert them"
             )
 
-    def _each(self, method: str, *arrays: Array) -> Array:
+    def _each(self, method: str, *arrays: Array, before: tuple[int, ...] = ()) -> Array:
         results = np.empty(arrays[0].shape, object)
         for j, unit in enumerate(self._units):
-            result = getattr(unit, method)(*(array.reshape(-1)[j : j + 1] for array in arrays))
-            results.reshape(-1)[j] = result[0]
+            own = (array.reshape(-1)[j : j + 1] for array in arrays)
+            results.reshape(-1)[j] = getattr(unit, method)(*before, *own)[0]
         return results
 
     def estimates(self, floats: Floats) -> Any:
         return self._each("estimates", floats)
+
+    def limits(self, sign: int, floats: Floats) -> Any:
+        return self._each("limits", floats, before=(sign,))
 
     def selected(self, values: Array, absent: Array) -> Any:
         return self._each("selected", values, absent)

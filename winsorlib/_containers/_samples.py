@@ -180,6 +180,11 @@ class Samples:
         measured = self.unit.estimates(self._shaped(results, keepdims))
         return self._container.label(measured, self._axes, keepdims)
 
+    def limits(self, sign: int, results: Floats) -> PerSample:
+        """As `estimates`, for the lower (−1) or the upper (1) ends of intervals."""
+        measured = self.unit.limits(sign, self._shaped(results, False))
+        return self._container.label(measured, self._axes, False)
+
     def open_end(self, sign: int, absent: Array) -> PerSample:
         """Return −∞ or ∞ for each sample, as `estimates` would, or None if the unit has none."""
         end = self.unit.unbounded(sign, self._shaped(absent, False))

@@ -50,7 +50,8 @@ def warn_if_erased(erased: Array) -> None:
 
 def warn_too_short(samples: int, size: int, serves: Serves) -> None:
     """Warn of samples that are at most this long, and name a size that would do."""
-    subject = f"A sample of n={size} is" if samples == 1 else f"{samples} samples of n<={size} are"
+    sizes = f"n<={size}" if size and samples > 1 else f"n={size}"
+    subject = f"A sample of {sizes} is" if samples == 1 else f"{samples} samples of {sizes} are"
     warn(
         f"{subject} too short for this estimator and tuning, and the result is NaN; "
         f"the smallest n that would do is {_next_size(size, serves)}.",

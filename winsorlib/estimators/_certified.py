@@ -121,7 +121,7 @@ def certified_mean(
             RuntimeWarning,
         )
     with np.errstate(over="ignore"):
-        low, high = samples.estimates(found.mean - radius), samples.estimates(found.mean + radius)
+        low, high = (samples.limits(sign, found.mean + sign * radius) for sign in (-1, 1))
     return CertifiedResult(samples.estimates(found.mean), low, high, samples.label(eps))
 
 

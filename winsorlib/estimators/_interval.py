@@ -40,16 +40,17 @@ def mean_interval(
     """Return an interval that holds the mean with probability at least 1 − δ.
 
     It is valid at every n, for every law with σₘ ≤ `sigma`, against every adversary who obeys (1).
-    On normal data it is 0.3 to 0.7 times as wide as the interval of `certified_mean`, but its width
-    depends on the data, and it is not centred on an estimate. See Theorem S.10.
+    It is typically half as wide as the interval of `certified_mean`, but its width depends on the
+    data, and it is not centred on an estimate. See Theorem S.10.
 
     Parameters
     ----------
     x, delta, axis, nan_policy
         As for `winsorized_mean`.
     sigma, eta, m
-        As for `certified_mean`. Round `sigma` up: one that is a little too small goes unnoticed,
-        and can make the interval far too narrow. An `m` above 32 counts as 32, which is valid.
+        As for `certified_mean`. Round both bounds up. One that is too small can make the interval
+        miss without a warning, and on heavy-tailed data even a third of the true σₘ may go
+        unnoticed. An `m` above 32 counts as 32, which is valid.
     alternative
         As in SciPy: ``"greater"`` gives a lower limit alone, with ``high`` = ∞, and ``"less"``
         an upper limit, with ``low`` = −∞. For durations the open end is None.
@@ -102,6 +103,6 @@ def mean_interval(
         )
     low, high = limits
     return MeanInterval(
-        samples.open_end(-1, np.isnan(low)) if alternative == "less" else samples.estimates(low),
-        samples.open_end(1, np.isnan(low)) if alternative == "greater" else samples.estimates(high),
+        samples.open_end(-1, np.isnan(low)) if alternative == "less" else samples.limits(-1, low),
+        samples.open_end(1, np.isnan(low)) if alternative == "greater" else samples.limits(1, high),
     )

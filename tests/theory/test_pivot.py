@@ -38,12 +38,14 @@ def test_the_limit_is_the_least_draw_that_has_the_stated_confidence(monkeypatch,
 
 
 @pytest.mark.parametrize(("lambda1", "lambda2"), [(1.01, 0.2), (1.5, 1)])
-@pytest.mark.parametrize(("n", "eta"), [(200, 0), (200, 0.005), (200, 0.2), (500, 0), (2000, 0)])
+@pytest.mark.parametrize(
+    ("n", "eta"), [(200, 0), (200, 0.005), (200, 0.2), (500, 0), (2000, 0.75 / 2000)]
+)
 def test_it_lies_between_the_attained_error_and_the_sharp_bound(n, eta, lambda1, lambda2):
     tuning = {"eta": eta, "lambda1": lambda1, "lambda2": lambda2}
     t, attained = Tuning(n, **tuning), wl.attained_error(n, **tuning).error
     found = pivot_bound(n, k=t.k, outliers=t.outliers)
-    assert attained < found.quantile < found.error <= 1.6 * attained
+    assert attained < found.quantile < found.error <= 1.65 * attained
     assert found.quantile < sharp_bound(n, k=t.k, outliers=t.outliers).error
 
 

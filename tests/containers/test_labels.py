@@ -47,6 +47,23 @@ def test_other_containers(estimator, data, make):
     assert_array_equal(wl.winsorize(make(V), eps=0.3), CLIPPED)
 
 
+@pytest.mark.parametrize("make", [pd.Index, pd.array])
+@pytest.mark.parametrize("dtype", ["Int64", "Float64", "int64[pyarrow]", "Sparse[float]"])
+def test_an_index_or_a_pandas_array_becomes_a_numpy_array(make, dtype):
+    for gap in ([], [None]):
+        clipped = wl.winsorize(make(V + gap, dtype=dtype), eps=0.3, nan_policy="omit")
+        assert type(clipped) is np.ndarray
+        assert_array_equal(clipped, CLIPPED + [np.nan] * len(gap))
+
+
+@pytest.mark.parametrize("make", [pd.Index, pd.array])
+def test_large_integers_in_an_index_or_a_pandas_array_are_exact_or_refused(make):
+    ids = [2**60 + v for v in V]
+    assert wl.winsorize(make(ids), eps=0.3).tolist() == [2**60 + v for v in CLIPPED]
+    with pytest.raises(ValueError, match="integers"):
+        wl.winsorize(make([*ids, None], dtype="Int64"), eps=0.3, nan_policy="omit")
+
+
 @pytest.mark.parametrize("dtype", [bool, np.longdouble, np.float16, ">f4", ">i2"])
 def test_winsorize_keeps_the_dtype(dtype):
     x = np.array([0, 0, 1, 1, 1] if dtype is bool else V, dtype)

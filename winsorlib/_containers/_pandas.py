@@ -21,22 +21,18 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
         return Wrapper(inner, lambda data: x._constructor(data, x.index, name=x.name))
     if is_a(x, "pandas", "DataFrame"):
         return _DataFrame(x)
+    if is_a(x, "pandas", "TimedeltaIndex"):
+        return _TimedeltaIndex(x.to_series(), name)
     if is_a(x, "pandas", "Index"):
-        index = sys.modules["pandas"].Index
-        return _Array(_Series(x.to_series(), name), lambda series: index(series, name=x.name))
+        return _Sequence(x.to_series(), name)
     if is_a(x, "pandas.api.extensions", "ExtensionArray"):
-        return _Array(_Series(sys.modules["pandas"].Series(x), name), lambda series: series.array)
+        return _Sequence(sys.modules["pandas"].Series(x), name)
     return None
 
 
 def _is_dressed(values: Any) -> bool:
     """Return whether pandas has kept an array with a mask or a unit, of which it knows nothing."""
     return isinstance(values, np.ndarray) and (hasattr(values, "mask") or hasattr(values, "unit"))
-
-
-class _Array(Wrapper):
-    def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
-        return self._inner.label(results, axes, keepdims)
 
 
 def _axis_number(name: str, names: Mapping[str, int]) -> int:
@@ -96,6 +92,20 @@ class _Series(Column):
         if (gaps := nulls if lost is None else nulls | lost).any():
             array[gaps] = None
         return array
+
+
+class _Sequence(_Series):
+    """An index or a bare pandas array. Like any other sequence, it comes back as a NumPy array."""
+
+    def rebuild(self, clipped: Array, lost: Array | None) -> Data:
+        if self._nulls is not None:
+            lost = self._nulls if lost is None else self._nulls | lost
+        return self.plain.rebuild(clipped, lost)
+
+
+class _TimedeltaIndex(_Series):
+    def rebuild(self, clipped: Array, lost: Array | None) -> Data:
+        return sys.modules["pandas"].Index(super().rebuild(clipped, lost))
 
 
 class _DataFrame(Frame):

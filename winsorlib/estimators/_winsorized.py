@@ -69,7 +69,8 @@ def winsorized_mean(
     See Also
     --------
     error_bound : How far the estimate can be from the mean.
-    certified_mean : Chooses ε and returns an interval.
+    mean_interval : A confidence interval for the mean.
+    certified_mean : Chooses ε, and bounds the error in advance.
 
     Examples
     --------

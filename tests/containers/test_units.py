@@ -172,6 +172,13 @@ def test_nat_is_missing(make):
     assert np.isnat(np.asarray(wl.winsorize(x, eps=0.3))).all()
 
 
+@pytest.mark.parametrize("gap", [np.timedelta64("NaT", "D"), pd.NaT, np.nan, None])
+def test_a_gap_in_a_list_stays_missing_whatever_its_resolution(gap):
+    x = [*(V * MS), gap]
+    assert np.isnat(wl.winsorized_mean(x, eps=0.3))
+    assert wl.cut_points(x, eps=0.3, nan_policy="omit") == (2 * MS, 4 * MS)
+
+
 @pytest.mark.parametrize("second", [1000 * MS, datetime.timedelta(seconds=1), pd.Timedelta("1s")])
 def test_every_estimator_takes_durations(estimator, data, second):
     seconds = estimator(data.astype("m8[s]"), second) / np.timedelta64(1, "s")

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from winsorlib._containers._base import Container, Numbers, is_large, refuse_dtype, refuse_rounding
-from winsorlib._containers._durations import Durations, from_objects, is_duration, to_ticks
+from winsorlib._containers._durations import (
+    Durations,
+    from_objects,
+    is_duration,
+    not_a_time,
+    to_ticks,
+)
 from winsorlib._typing import Array, Data
 
 
@@ -70,7 +76,7 @@ class PlainArray(Container):
             durations = clipped.astype(self.dtype)
             for gaps in (lost, self.numbers.missing):
                 if gaps is not None:
-                    durations[gaps] = np.timedelta64("NaT", "s")
+                    durations[gaps] = not_a_time(self.dtype)
             return durations
         if lost is None:
             return self.narrowed(clipped)

@@ -68,9 +68,14 @@ class Durations(Unit):
         return ticks * (Durations(values.dtype, "sigma")._tick / self._tick)
 
 
+def not_a_time(dtype: np.dtype[Any]) -> Any:
+    """Return NaT in this resolution. NumPy 1.26 turns the NaT of another one into zero."""
+    return np.array("NaT", dtype)[()]
+
+
 def _from_ticks(ticks: Array, dtype: np.dtype[Any], absent: Array) -> Array:
     durations = np.array(ticks, np.int64).view(dtype)
-    durations[absent] = np.timedelta64("NaT", "s")
+    durations[absent] = not_a_time(dtype)
     return durations
 
 
@@ -103,6 +108,7 @@ def from_objects(items: list[Any], name: str) -> Array:
             raise TypeError(f"{name} mixes durations with {type(item).__name__}")
     try:
         array = np.array(durations)
+        array[[np.isnat(duration) for duration in durations]] = not_a_time(array.dtype)
         intact = all(map(_survives, items, durations, array))
     except OverflowError:
         intact = False

@@ -60,7 +60,7 @@ class _Series(Column):
         plain: Any = getattr(dtype, "numpy_dtype", np.dtype(object))
         self._nullable = plain.kind in "biufm"
         if self._nullable:
-            gap = {"f": np.nan, "m": np.timedelta64("NaT", "s")}.get(plain.kind, plain.type(0))
+            gap = np.array({"f": "NaN", "m": "NaT"}.get(plain.kind, 0), plain)[()]
             values = x.array.to_numpy(plain, na_value=gap)
             super().__init__(PlainArray(values, name, dtype), np.asarray(x.array.isna()))
         else:

@@ -84,7 +84,8 @@ def test_every_chapter_runs_alone_with_the_documented_extra(wheel, tmp_path):
 def test_the_oldest_dependencies(wheel, tmp_path):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
-    scripts = environment(tmp_path, f"{wheel}[test]", *oldest)
+    # pyarrow 26 needs NumPy 2 and does not declare it.
+    scripts = environment(tmp_path, f"{wheel}[test]", *oldest, "pyarrow<26")
     shutil.copytree(ROOT / "tests", tmp_path / "tests")
     folders = [f"tests/{name}" for name in LIBRARY]
     # Old releases warn about one another, so only numerical warnings are errors here.

@@ -99,6 +99,7 @@ def test_looking_up_claims():
         verify("2.1")
 
 
+@pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
 @pytest.mark.parametrize(("k", "outliers"), [(1, 0), (3, 0), (4, 3), (6, 2)])
 def test_the_exact_law_of_the_estimate_matches_the_estimator(k, outliers):
     law = Discrete([-1.0, 0.5, 7.0], [0.2, 0.5, 0.3])

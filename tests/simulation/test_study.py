@@ -33,16 +33,14 @@ def test_against_the_normal_law():
     assert np.unique(study.errors["average"]).size == 20_000
 
 
-def test_sharing_a_sort_changes_only_the_rounding():
+def test_sharing_a_sort_changes_nothing():
     estimators = paper_estimators(eta=0.01, m=2, sigma=20)
     alone = {name: lambda x, axis, f=f: f(np.array(x), axis=axis) for name, f in estimators.items()}
     shared, separate = (
         run_study(ParetoMixture(2.01), e, n=400, replications=50) for e in (estimators, alone)
     )
     assert list(shared.errors) == list(estimators)
-    # The order of a sum differs. Its 400 terms are a few units in size, and each is rounded once.
-    errors = [list(study.errors.values()) for study in (shared, separate)]
-    np.testing.assert_allclose(*errors, rtol=0, atol=400 * 2.0**-52)
+    assert_array_equal(list(shared.errors.values()), list(separate.errors.values()))
 
 
 def test_a_derived_array_does_not_reuse_the_sort():

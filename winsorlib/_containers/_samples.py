@@ -30,7 +30,7 @@ def share(batch: Floats) -> SharedBatch:
     shared = batch.view(SharedBatch)
     shared.flags.writeable = False
     if not np.isnan(batch.max()):
-        shared.rows = Rows(batch, shared=True)
+        shared.rows = Rows(batch)
     return shared
 
 

@@ -4,21 +4,17 @@ import functools
 
 import numpy as np
 
-from winsorlib._kernels._selection import erased_by, from_arranged, winsorize_rows
+from winsorlib._kernels._selection import erased_by, winsorize_rows
 from winsorlib._kernels._summary import BLOCK, Found
 from winsorlib._kernels._sums import average, between, sums
 from winsorlib._typing import Array, Floats, Ranks
 
 
 class Rows:
-    """A 2-D array with one complete sample per row. It is sorted at most once.
+    """A 2-D array with one complete sample per row. It is sorted at most once."""
 
-    `shared` says that several estimators will use these rows, so that a full sort pays.
-    """
-
-    def __init__(self, values: Array, *, shared: bool = False) -> None:
+    def __init__(self, values: Array) -> None:
         self.values = values
-        self._shared = shared
         self.n: int = values.shape[1]
 
     @functools.cached_property
@@ -35,8 +31,7 @@ class Rows:
 
     def winsorize(self, ranks: Ranks, *, exact: bool = False, threads: int = 1) -> Found:
         """Return the cut points of these ranks and the winsorized mean, as `winsorize_rows`."""
-        if self._shared:
-            return from_arranged(self.ordered, ranks)
+        # Reading these off `ordered` would sum in another order, and change the last digit.
         return winsorize_rows(self.values, ranks, exact=exact, threads=threads)
 
     def erased(self, ranks: Ranks) -> Array:

@@ -31,7 +31,7 @@ def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) 
         return Found(np.array(low, dtype), np.array(high, dtype), np.array(mean), np.array(erased))
     work = np.array(rows, None if exact else np.float64, order="C")
     _arrange(work, ranks)
-    return from_arranged(work, ranks, with_mean=not exact)
+    return _from_arranged(work, ranks, with_mean=not exact)
 
 
 def winsorize_lone(values: Array, ranks: Ranks) -> Found | None:
@@ -63,7 +63,7 @@ def _arrange(work: Array, ranks: Ranks) -> None:
         work[:, low_rank:].partition(high_rank - low_rank - 1, axis=1)
 
 
-def from_arranged(work: Array, ranks: Ranks, *, with_mean: bool = True) -> Found:
+def _from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> Found:
     """Read the results off rows that are sorted, or partitioned at both ranks."""
     n, (low_rank, high_rank) = work.shape[1], ranks
     low, high = work[:, low_rank - 1].copy(), work[:, high_rank - 1].copy()

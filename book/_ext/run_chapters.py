@@ -12,25 +12,18 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from nbclient import NotebookClient
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
+
+from chapter_kernel import execute
 
 _running: dict[str, Future[str]] = {}
 
 
 def run(path: Path) -> str:
     """Return a notebook with new outputs. An error or a warning in any cell is an error."""
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(
-        notebook,
-        timeout=300,
-        record_timing=False,
-        coalesce_streams=True,
-        extra_arguments=["--log-level=ERROR"],
-        resources={"metadata": {"path": path.parent}},
-    ).execute()
+    notebook = execute(path, timeout=300)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":

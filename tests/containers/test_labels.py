@@ -123,6 +123,28 @@ def test_the_refusal_to_round_names_the_column(make, function):
         function(frame, eps=0.3)
 
 
+@pytest.mark.parametrize(
+    ("make", "axis"),
+    [
+        (lambda columns: pd.DataFrame(columns, dtype="Int64"), 0),
+        (lambda columns: dd.from_pandas(pd.DataFrame(columns, dtype="Int64"), 2), 0),
+        (pl.DataFrame, 0),
+        (pa.table, 0),
+        (pa.table, 1),
+    ],
+)
+def test_cut_points_beside_a_gap_name_the_column_that_they_would_round(make, axis):
+    ids = [2**60 + v for v in V]
+    frame = make({"count": [1, 2, None, 4, 5], "id": ids, "rank": V, "size": V, "other id": ids})
+    with pytest.raises(ValueError, match="column 'id' holds integers beyond 2"):
+        wl.cut_points(frame, eps=0.3, axis=axis)
+
+
+def test_a_large_integer_that_is_no_cut_point_may_stand_beside_a_gap():
+    frame = pa.table({"count": [1, 2, None, 4, 5], "size": [1, 2, 3, 4, 2**60]})
+    assert_array_equal(wl.cut_points(frame, eps=0.3), [[np.nan, 2], [np.nan, 4]])
+
+
 def test_a_large_float_is_no_rounded_integer():
     frame = pd.DataFrame({"size": [v * 1e20 for v in V], "count": V})
     assert list(wl.winsorize(frame, eps=0.3)["size"]) == [v * 1e20 for v in CLIPPED]

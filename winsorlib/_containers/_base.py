@@ -138,6 +138,10 @@ class Container:
             large = is_large(values.clip(cuts.low, cuts.high))
             self.refuse_integers(large if mask is None else np.where(mask, is_large(values), large))
 
+    def require_exact_as_float(self, cut: Array) -> None:
+        """Refuse if float64 would round one of these integer cut points."""
+        self.refuse_integers(is_large(cut) & (self.numbers.values == cut))
+
     def refuse_integers(self, where: Array) -> None:
         """Refuse if any of these entries was an integer before it became a float."""
         raise NotImplementedError
@@ -180,6 +184,9 @@ class Wrapper(Container):
 
     def require_exact(self, cuts: Cuts) -> None:
         self._inner.require_exact(cuts)
+
+    def require_exact_as_float(self, cut: Array) -> None:
+        self._inner.require_exact_as_float(cut)
 
     def refuse_integers(self, where: Array) -> None:
         self._inner.refuse_integers(where)

@@ -19,7 +19,7 @@ from winsorlib._containers._base import (
 )
 from winsorlib._containers._passes import Tile, winsorize_across, winsorize_within
 from winsorlib._containers._table import Rule, Winsorized
-from winsorlib._typing import Axes, Data, NanPolicy, PerSample
+from winsorlib._typing import Array, Axes, Data, NanPolicy, PerSample
 
 MAX_GATHERED = 10**8  # values
 SHORT = 2**16  # a sample up to this long has a summary of about its own size, and is kept whole
@@ -94,6 +94,9 @@ class _Collection(Container):
             if large.any() and getattr(self._source, "dtype", None) == np.dtype(object):
                 refuse_rounding("x")
             self._meta.refuse_integers(large)
+
+    def require_exact_as_float(self, cut: Array) -> None:
+        self._meta.refuse_integers(is_large(cut))
 
 
 class _Frame(_Collection):

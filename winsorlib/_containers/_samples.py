@@ -1,6 +1,7 @@
 """The one way in which every estimator takes its input."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, ValuesView
 from typing import Any
@@ -159,6 +160,10 @@ class Samples:
         absent = self._shaped(~found.served, keepdims)
         # Beside an infinite bound, np.clip would turn large integers into floats and round them.
         large = found.low.dtype.kind in "iu" and is_large(np.array(found[:2])).any()
+        if large and absent.any() and self.unit is NO_UNIT:
+            # A NaN will make floats of them all. The container can name the column at fault.
+            for cut in itertools.compress(found[:2], clipped_tails):
+                self._container.require_exact_as_float(self._shaped(cut, True))
         ends = [
             self.unit.selected(self._shaped(cut, keepdims), absent)
             if clipped

@@ -85,6 +85,9 @@ def test_sigma_must_match(data, function, make, km, read):
         (lambda v: Q(v, "degC"), Q(30, "K")),
         (lambda v: Q(v, "degC"), Q(30, "degC")),
         (lambda v: Q(v, "degC"), Q(54, "delta_degF")),
+        (lambda v: v * u.deg_C, 30 * u.K),
+        (lambda v: v * u.deg_C, 54 * u.imperial.deg_F),
+        (lambda v: v * u.K, 30 * u.deg_C),
         (lambda v: v * u.ABmag, 30 * u.mag),
         (lambda v: v * u.one, 30),
     ],
@@ -95,6 +98,31 @@ def test_sigma_is_a_difference_on_scales_with_an_offset(data, make, sigma):
     assert type(high) is type(expected)
     assert_allclose(*(q.magnitude if isinstance(q, Q) else q.value for q in (high, expected)))
     assert wl.adaptive_mean(make(data), sigma=sigma).intervals.high[-1] > expected
+
+
+@pytest.mark.parametrize("dims", [(), ("site",), ("day",), ("day", "site")])
+@pytest.mark.parametrize(("km", "m"), [(u.km, u.m), (Q(1, "km"), Q(1, "m"))])
+def test_a_labelled_sigma_keeps_its_unit_when_it_is_broadcast(data, dims, km, m):
+    x = xr.DataArray(np.resize(data, (2, 3, data.size)), dims=("site", "day", "time"))
+    shape = [x.sizes[dim] for dim in dims]
+    bare = xr.DataArray(30.0 + np.arange(np.prod(shape)).reshape(shape), dims=dims)
+    sigma = bare.copy(data=(1000 * bare.data[None] * m).reshape(shape))
+    high = wl.certified_mean(x.copy(data=x.data * km), sigma=sigma, axis="time").high.data
+    each = bare.broadcast_like(x.isel(time=0)).values
+    expected = [[wl.certified_mean(data, sigma=s).high for s in row] for row in each]
+    assert_allclose(high.m_as(km.units) if isinstance(high, Q) else high.to_value(km), expected)
+    with pytest.raises(TypeError, match="sigma has a unit, but x has none"):
+        wl.certified_mean(x, sigma=sigma, axis="time")
+
+
+def test_a_list_of_durations_as_sigma_is_read_item_by_item(data):
+    x = np.stack([data, data], axis=1) * MS
+    high = wl.certified_mean(x, sigma=[np.array(30 * MS), np.timedelta64(30_000, "us")]).high
+    assert_allclose(high / MS, wl.certified_mean(data, sigma=30).high)
+    with pytest.raises(TypeError, match="sigma mixes durations with int"):
+        wl.certified_mean(x, sigma=[30 * MS, 30])
+    with pytest.raises(ValueError, match="sigma=nan"):
+        wl.certified_mean(x, sigma=[30 * MS, np.timedelta64("NaT", "D")])
 
 
 def test_a_subclass_keeps_its_attributes():

@@ -10,6 +10,7 @@ import numpy as np
 from winsorlib._containers._base import Container, Numbers, is_large, refuse_dtype, refuse_rounding
 from winsorlib._containers._durations import (
     Durations,
+    as_objects,
     from_objects,
     is_duration,
     not_a_time,
@@ -36,7 +37,7 @@ class PlainArray(Container):
             values = _from_objects(values, name, shown)
         elif values.dtype.kind == "m" and isinstance(x, list | tuple):
             # NumPy would take a bare number beside a duration for a count of its ticks.
-            values = _from_objects(_objects(x), name, shown)
+            values = _from_objects(as_objects(x), name, shown)
         self.dtype = values.dtype
         if values.dtype.kind == "m":
             self.unit, self.numbers = Durations(values.dtype, name), to_ticks(values)
@@ -91,14 +92,6 @@ def _is_integer(item: Any) -> bool:
     # Databases hand over long IDs as decimals with no decimal places.
     whole_decimal = isinstance(item, Decimal) and item.as_tuple().exponent == 0
     return whole_decimal or isinstance(item, numbers.Integral)
-
-
-def _objects(nested: Data) -> Array:
-    """Return the items of nested lists as they are; NumPy would turn some durations into ints."""
-    objects = np.empty(np.shape(nested), object)
-    for position, item in enumerate(nested):
-        objects[position] = _objects(item) if np.ndim(item) else item
-    return objects
 
 
 def _from_objects(values: Array, name: str, shown: Any) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from winsorlib._containers._base import Numbers, Unit
-from winsorlib._typing import Array, Floats
+from winsorlib._typing import Array, Data, Floats
 
 _RESOLUTIONS = ("ns", "us", "ms", "s")
 
@@ -60,6 +60,8 @@ class Durations(Unit):
         if hasattr(sigma, "to_timedelta64"):
             sigma = sigma.to_timedelta64()
         values = np.asarray(sigma)
+        if values.dtype.kind == "m" and isinstance(sigma, list | tuple):
+            values = as_objects(sigma)
         if values.dtype.kind == "O" and any(is_duration(type(item)) for item in values.flat):
             values = from_objects(list(values.flat), "sigma").reshape(values.shape)
         if values.dtype.kind != "m":
@@ -91,6 +93,17 @@ def to_ticks(durations: Array) -> Numbers:
 def is_duration(kind: type) -> bool:
     """Return whether this is a class of single durations. pandas' derives from Python's."""
     return issubclass(kind, datetime.timedelta | np.timedelta64)
+
+
+def as_objects(nested: Data) -> Array:
+    """Return the items of nested lists as they are; NumPy would turn some durations into ints."""
+    objects = np.empty(np.shape(nested), object)
+    for position, item in enumerate(nested):
+        if np.ndim(item):
+            objects[position] = as_objects(item)
+        else:
+            objects[position] = item[()] if isinstance(item, np.ndarray) else item
+    return objects
 
 
 def from_objects(items: list[Any], name: str) -> Array:

@@ -82,7 +82,11 @@ class _AstropyUnit(Unit):
         if isinstance(sigma, units.Quantity):
             wanted = getattr(self._unit, "function_unit", self._unit)
             try:
-                return sigma.to_value(wanted)
+                if sigma.unit.is_equivalent(wanted):
+                    return sigma.to_value(wanted)
+                # A spread of temperatures converts by the size of a degree, without the offset.
+                zero, one = sigma.unit.to(wanted, [0, 1], units.temperature())
+                return sigma.value * (one - zero)
             except units.UnitsError as error:
                 raise _unconvertible(sigma.unit, wanted) from error
         if self._unit != units.dimensionless_unscaled:

@@ -48,14 +48,14 @@ class _Labelled(Wrapper):
 
     def align(self, sigma: Any, axes: Axes) -> Any:
         x = self._source
-        sizes = {dim: x.shape[i] for i, dim in enumerate(x.dims) if i not in axes}
+        kept = [dim for i, dim in enumerate(x.dims) if i not in axes]
         if isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series"):
-            labels = [getattr(x, "indexes", {}).get(dim) for dim in sizes]
+            labels = [getattr(x, "indexes", {}).get(dim) for dim in kept]
             if len(labels) == 1 and labels[0] is not None:
                 return by_label(sigma.items(), labels[0])
         if not is_a(sigma, "xarray", "DataArray", "Variable"):
             return sigma
-        if extra := [dim for dim in sigma.dims if dim not in sizes]:
+        if extra := [dim for dim in sigma.dims if dim not in kept]:
             raise ValueError(f"sigma has the dimension {extra[0]!r}, which the results have not")
         if isinstance(sigma, sys.modules["xarray"].DataArray):
             indexes = getattr(x, "indexes", {})
@@ -64,4 +64,5 @@ class _Labelled(Wrapper):
             except KeyError as error:
                 raise ValueError(f"sigma lacks a label that x has: {error}") from error
             sigma = sigma.variable
-        return sigma.set_dims(sizes).data
+        # New axes get length one, since xarray would drop astropy's unit in broadcasting.
+        return sigma.set_dims(kept).data

@@ -196,6 +196,13 @@ def test_data_that_change_between_passes_are_refused():
         wl.winsorized_mean(x, eps=0.1)
 
 
+def test_a_chunk_in_another_unit_than_declared_is_refused():
+    seconds = da.from_array(np.arange(10).astype("m8[s]"), chunks=5)
+    mislabelled = seconds.map_blocks(lambda chunk: chunk.astype("m8[ms]"), meta=seconds._meta)
+    with pytest.raises(TypeError, match="another unit or resolution"):
+        wl.winsorized_mean(mislabelled, eps=0.3)
+
+
 def test_an_index_and_samples_of_one_value_are_gathered():
     series = dd.from_pandas(pd.Series(0, index=[1, 2, 3, 4, 100]), npartitions=2)
     assert list(wl.winsorize(series.index, eps=0.3)) == [2, 2, 3, 4, 4]

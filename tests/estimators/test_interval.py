@@ -149,6 +149,16 @@ def test_limits_never_cross_and_a_contradiction_spoils_no_other_sample():
     assert (low[-1], high[-1]) == wl.mean_interval(X[:99], sigma=2, eta=0.1)
 
 
+@pytest.mark.parametrize(("n", "m"), [(2, 2), (10, 1)])
+def test_limits_that_would_cross_before_the_alarm_sounds_are_a_contradiction(n, m):
+    # So few values can refute every mean while their spread is still too little for the alarm.
+    sigmas = np.geomspace(0.01, 2, 300)
+    samples = np.tile([0, 1], (sigmas.size, n // 2))
+    with pytest.warns(RuntimeWarning, match=CONTRADICTION):
+        low, high = wl.mean_interval(samples, sigma=sigmas, m=m, delta=0.5, axis=1)
+    assert np.all((np.isnan(low) & np.isnan(high)) | (low < high))
+
+
 def test_as_many_infinities_as_eta_allows_are_outliers_like_any_other():
     found = (wl.mean_interval([*X[:97], v, v, -v], sigma=2, eta=0.03) for v in (np.inf, 1e6))
     assert next(found) == next(found)

@@ -2,22 +2,26 @@
 
 import html
 import itertools
+import math
 import statistics
+import textwrap
 from collections.abc import Sequence
 
 from winsorlib.claims import Claim
 from winsorlib.plots._display import Display
 from winsorlib.plots._style import COLORS
 
-_ROW, _BOX_WIDTH, _BOX_HEIGHT, _GAP = 78, 104, 30, 14
+_ROW, _BOX_WIDTH, _BOX_HEIGHT, _GAP = 112, 140, 66, 12
+_MOST_IN_A_ROW, _LETTERS_IN_A_LINE = 4, 21
 
 _Point = tuple[float, float]
 
 
 def proof_map(claims: Sequence[Claim], *, name: str = "map") -> Display:
-    """Return a picture in which each claim links to its chapter and points to those that use it.
+    """Return a picture in which each claim says what it is and points to those that use it.
 
-    Each claim must come after those on which it rests. `name` tells maps on one page apart.
+    Each claim must come after those on which it rests. On the site, each links to its statement.
+    `name` tells maps on one page apart.
     """
     names = {claim.name for claim in claims}
     parents = {claim.name: [p for p in claim.rests_on if p in names] for claim in claims}
@@ -51,6 +55,8 @@ def _layout(parents: dict[str, list[str]]) -> tuple[dict[str, _Point], list[list
         uses = [depth[child] - 1 for child in parents if name in parents[child]]
         depth[name] = min(uses, default=depth[name])
 
+    depth = _narrowed(depth)
+
     # An arrow that skips a row gets a waypoint there, so that it runs between the boxes.
     routes = []
     for child, sources in parents.items():
@@ -80,6 +86,16 @@ def _layout(parents: dict[str, list[str]]) -> tuple[dict[str, _Point], list[list
     return {stop: (x[stop], _BOX_HEIGHT + _ROW * depth[stop]) for stop in depth}, routes
 
 
+def _narrowed(depth: dict[str, int]) -> dict[str, int]:
+    """Spread each crowded row over several, so that the text in the boxes stays legible."""
+    rows: list[list[str]] = []
+    for level in sorted(set(depth.values())):
+        row = [name for name in depth if depth[name] == level]
+        length = math.ceil(len(row) / math.ceil(len(row) / _MOST_IN_A_ROW))
+        rows += [row[start : start + length] for start in range(0, len(row), length)]
+    return {name: level for level, row in enumerate(rows) for name in row}
+
+
 def _curve(points: list[_Point]) -> str:
     """Return an SVG path that is vertical beside the boxes and bends between the rows."""
     half, path = _BOX_HEIGHT / 2, "M{:.0f} {:.0f}".format(*points[0])
@@ -94,12 +110,17 @@ def _node(claim: Claim, x: float, y: float) -> str:
     anchor = claim.name.lower().replace(" ", "-").replace(".", "-")
     color = COLORS["lemmas" if claim.in_paper else "sharp"]
     major = claim.name.startswith("Theorem") and claim.in_paper and claim.rests_on
+    lines = textwrap.wrap(claim.title, _LETTERS_IN_A_LINE)
+    top = y + 4 - 7 * len(lines)
+    about = "".join(
+        f'<tspan x="{x:.0f}" dy="14" font-size="12"> {html.escape(line)}</tspan>' for line in lines
+    )
     return (
-        f'<a href="{claim.chapter}.html#{anchor}"><title>{html.escape(claim.title)}</title>'
+        f'<a href="{claim.chapter}.html#{anchor}">'
         f'<rect x="{x - _BOX_WIDTH / 2:.0f}" y="{y - _BOX_HEIGHT / 2:.0f}" width="{_BOX_WIDTH}" '
-        f'height="{_BOX_HEIGHT}" rx="{4 if claim.in_paper else 15}" '
-        f'fill="{color if major else "white"}" '
-        f'stroke="{color}" stroke-width="2"/><text x="{x:.0f}" y="{y + 5:.0f}" '
-        'text-anchor="middle" '
-        f'font-size="13" fill="{"white" if major else "black"}">{claim.name}</text></a>'
+        f'height="{_BOX_HEIGHT}" rx="{4 if claim.in_paper else 18}" '
+        f'fill="{color if major else "white"}" stroke="{color}" stroke-width="2"/>'
+        f'<text x="{x:.0f}" y="{top:.0f}" text-anchor="middle" '
+        f'fill="{"white" if major else "black"}">'
+        f'<tspan font-size="13" font-weight="bold">{claim.name}</tspan>{about}</text></a>'
     )

@@ -1,0 +1,109 @@
+"""A figure with a slider that needs no kernel, and takes few lines in a stored notebook."""
+
+import base64
+import html
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from plotly import graph_objects
+
+from winsorlib.plots._display import Display
+
+_Frame = list[dict[str, dict[str, str]]]
+
+
+def slider(
+    traces: Sequence[Mapping[str, Any]],
+    steps: Mapping[str, Sequence[tuple[Any, Any]]],
+    *,
+    name: str,
+    prefix: str,
+    alt: str,
+    xaxis: Mapping[str, Any],
+    yaxis: Mapping[str, Any],
+    start: int = 0,
+) -> Display:
+    """Return a plotly figure with a slider. Every step is precomputed, so it needs no kernel.
+
+    Parameters
+    ----------
+    traces
+        The style of each scatter trace.
+    steps
+        For the label of each step, an (x, y) pair for each trace.
+    name
+        The id of the HTML element.
+    prefix, alt
+        The text before the current label, and a description for screen readers.
+    xaxis, yaxis
+        The settings of the axes.
+    start
+        The step that is shown first.
+    """
+    if not steps or any(len(pairs) != len(traces) for pairs in steps.values()):
+        raise ValueError(f"steps must give a pair for each of the {len(traces)} traces")
+    frames = [[{"x": _packed(x), "y": _packed(y)} for x, y in pairs] for pairs in steps.values()]
+    control = {
+        "active": start,
+        "currentvalue": {"prefix": prefix, "font": {"color": "black"}},
+        # Only the current label is shown: the others would collide on a narrow screen.
+        "font": {"color": "white"},
+        "pad": {"t": 60},
+        "steps": [
+            {"label": label, "method": "restyle", "args": change}
+            for label, change in zip(steps, _changes(frames), strict=True)
+        ],
+    }
+    axis = {"automargin": True, "zeroline": False, "exponentformat": "power", "fixedrange": True}
+    figure = graph_objects.Figure(
+        [
+            {"type": "scatter", **style, **points}
+            for style, points in zip(traces, frames[start], strict=True)
+        ],
+        {
+            "template": {},
+            "height": 460,
+            "margin": {"l": 60, "r": 15, "t": 15, "b": 10},
+            "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+            "xaxis": axis | dict(xaxis),
+            "yaxis": axis | dict(yaxis),
+            "sliders": [control],
+        },
+    )
+    config = {"displayModeBar": False, "responsive": True}
+    body = figure.to_html(config, include_plotlyjs=False, full_html=False, div_id=name)
+    return Display(
+        {
+            "text/html": f'<div role="group" aria-label="{html.escape(alt)}">{body}</div>',
+            "application/vnd.plotly.v1+json": json.loads(figure.to_json()),
+            "text/plain": alt,
+        }
+    )
+
+
+def _changes(frames: list[_Frame]) -> list[list[Any]]:
+    """Return the arguments of Plotly.restyle for each frame, without what no step changes."""
+    moves = {
+        (i, axis)
+        for frame in frames
+        for i, points in enumerate(frame)
+        for axis in points
+        if points[axis] != frames[0][i][axis]
+    }
+    moving, axes = sorted({i for i, _ in moves}), sorted({axis for _, axis in moves})
+    return [[{axis: [frame[i][axis] for i in moving] for axis in axes}, moving] for frame in frames]
+
+
+def _packed(values: Any) -> dict[str, str]:
+    """Return a typed array of plotly.js, which a notebook stores in one line.
+
+    It keeps four digits, on which all processors agree. NaN leaves a gap in a line.
+    """
+    floats = np.ravel(values).astype(float)
+    # Adding 0 removes the sign of a zero.
+    rounded = np.array([float(f"{v:.4g}") + 0 if np.isfinite(v) else np.nan for v in floats])
+    sizes = abs(rounded[rounded != 0])
+    dtype = "f8" if np.any((sizes > 1e38) | (sizes < 1e-37)) else "f4"
+    return {"dtype": dtype, "bdata": base64.b64encode(rounded.astype(f"<{dtype}")).decode()}

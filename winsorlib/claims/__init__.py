@@ -20,8 +20,19 @@ from winsorlib.claims import (
 )
 from winsorlib.claims._claim import Check, CheckOutcome, Claim, Outcome
 from winsorlib.claims._evidence import Evidence
+from winsorlib.claims._stated import as_stated
 
-__all__ = ["LEDGER", "Check", "CheckOutcome", "Claim", "Evidence", "Outcome", "find", "verify"]
+__all__ = [
+    "LEDGER",
+    "Check",
+    "CheckOutcome",
+    "Claim",
+    "Evidence",
+    "Outcome",
+    "as_stated",
+    "find",
+    "verify",
+]
 
 #: Every claim, after those on which it rests.
 LEDGER: tuple[Claim, ...] = (

@@ -102,7 +102,7 @@ class Claim:
     title
         What it says, in a few words.
     chapter
-        The file name, without suffix, of the chapter that states it.
+        The chapter that states it: its file name, without the number and the suffix.
     code
         The names in the library that compute it.
     rests_on

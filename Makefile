@@ -13,7 +13,8 @@ book: $(READY)
 	@echo "Open file://$(CURDIR)/_build/html/book/index.html"
 
 test: $(READY)
-	$(BIN)/pytest -q --nbval --nbval-current-env tests winsorlib book
+	$(BIN)/pytest -q --nbval --nbval-current-env --numprocesses auto --maxprocesses 4 \
+		--dist loadfile tests winsorlib book
 
 install-test: $(READY)
 	$(BIN)/pytest -q tests/install
@@ -23,8 +24,8 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rewrites the stored outputs. One chapter: make refresh CHAPTERS=book/lambert.ipynb
-CHAPTERS ?= book/*.ipynb
+# Rewrites the stored outputs. One chapter: make refresh CHAPTERS=book/05-lambert.ipynb
+CHAPTERS ?= book/*.ipynb book/*/*.ipynb
 refresh: $(READY)
 	$(BIN)/python book/_ext/run_chapters.py $(CHAPTERS)
 

@@ -20,21 +20,29 @@ _LONGEST_PREFIX = 101
 
 
 def execute(path: Path, timeout: int | None = None) -> nbformat.NotebookNode:
-    """Return a notebook with new outputs. `timeout` is in seconds, for each cell."""
+    """Return a notebook with new outputs. An error or a warning in any cell is an error.
+
+    `timeout` is in seconds, for each cell.
+    """
     notebook = nbformat.read(path, as_version=4)
     with TemporaryDirectory() as folder:
-        return NotebookClient(
+        NotebookClient(
             notebook,
-            config=_transport(Path(folder, "kernel")),
+            config=transport(Path(folder, "kernel")),
             timeout=timeout,
             record_timing=False,
             coalesce_streams=True,
             extra_arguments=["--log-level=ERROR"],
             resources={"metadata": {"path": path.parent}},
         ).execute()
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise RuntimeError(f"{path.name} wrote to stderr:\n{output.text}")
+    return notebook
 
 
-def _transport(prefix: Path) -> Config:
+def transport(prefix: Path) -> Config:
     """Ask for sockets at `prefix`, or leave Jupyter to TCP where there can be none."""
     if os.name != "posix" or len(os.fsencode(prefix)) > _LONGEST_PREFIX:
         return Config()

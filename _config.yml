@@ -1,4 +1,5 @@
-title: "winsorlib: winsorized means, proved and run"
+title: winsorlib
+logo: book/_static/logo.svg
 author: The winsorlib developers
 copyright: "2026"
 only_build_toc_files: true
@@ -11,17 +12,26 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+html:
+  favicon: book/_static/logo.svg
+
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
     run_chapters: book/_ext
     paper_links: book/_ext
+    citation_links: book/_ext
+    code_links: book/_ext
+    previews: book/_ext
+    addresses: book/_ext
+    downloads: book/_ext
     tagged_cells: book/_ext
     offline_scripts: book/_ext
   config:
@@ -29,6 +39,11 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
+    bibtex_cite_id: "cite-{key}"
+    numfig_format: {figure: "Figure %s"}
+    togglebutton_open_on_print: false
+    # A summary is fetched from its page, which a browser refuses to do from file://.
+    html_show_search_summary: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true
@@ -38,8 +53,9 @@ sphinx:
     suppress_warnings: [mystnb.unknown_mime_type]
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
-    html_css_files: [book.css]
-    html_js_files: [code-switch.js]
+    html_css_files: [book.css, print.css]
+    html_js_files: [code-switch.js, download.js, fit-formulas.js, previews.js, slider-keys.js]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true
+      logo: {text: winsorlib, alt_text: "Front page"}

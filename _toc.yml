@@ -2,35 +2,39 @@ format: jb-book
 root: book/index
 parts:
   - caption: The problem
+    numbered: 1
     chapters:
-      - file: book/setting
-      - file: book/estimator
+      - file: book/01-setting
+      - file: book/02-estimator
   - caption: The proof
+    numbered: 1
     chapters:
-      - file: book/plan
-      - file: book/chernoff
-      - file: book/lambert
-      - file: book/constants
-      - file: book/atoms
-      - file: book/cutpoints
-      - file: book/terms
-      - file: book/theorem
-      - file: book/workshop
+      - file: book/03-plan
+      - file: book/04-chernoff
+      - file: book/05-lambert
+      - file: book/06-constants
+      - file: book/07-atoms
+      - file: book/08-cutpoints
+      - file: book/09-terms
+      - file: book/10-theorem
+      - file: book/11-workshop
   - caption: Adaptation and evidence
+    numbered: 1
     chapters:
-      - file: book/lepski
-      - file: book/dependent
-      - file: book/simulations
+      - file: book/12-lepski
+      - file: book/13-dependent
+      - file: book/14-simulations
   - caption: Beyond the paper
+    numbered: 1
     chapters:
-      - file: book/tightness
-      - file: book/interval
-      - file: book/practice
+      - file: book/15-tightness
+      - file: book/16-interval
+      - file: book/17-practice
   - caption: Reference
     chapters:
-      - file: book/notation
-      - file: book/checked
-      - file: book/api
-      - file: book/performance
-      - file: book/teaching
-      - file: book/bibliography
+      - file: book/reference/notation
+      - file: book/reference/checked
+      - file: book/reference/api
+      - file: book/reference/performance
+      - file: book/reference/teaching
+      - file: book/reference/bibliography

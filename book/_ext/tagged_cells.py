@@ -1,72 +1,91 @@
 """Turn tagged cells into directives, so that a chapter is plain Markdown in JupyterLab.
 
-A cell tagged "result", "note", "aside", "exercise" or "solution" starts with its title in bold.
-A solution may go on in one code cell with the same tag. A cell tagged "caption" belongs to the
-figure above it.
+A Markdown cell tagged "result", "note", "recap", "aside", "exercise", "hint" or "solution" starts
+with its title in bold. A solution may go on in further cells with the same tag, which have no
+title. A cell tagged "caption" belongs to the figure above it.
 
 A code cell tagged "step" checks a step of a proof, and a Markdown cell with that tag speaks of such
 code. The page's switch hides both, with their outputs. A code cell tagged "false" is meant to show
 a counterexample or to stay undecided; the tests allow that in no other.
+
+Three kinds of code cell are folded. "imports" is the first cell, "hide-input" only draws or
+tabulates, and "check" asserts what the text says about the cells above it.
 """
 
 import json
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 Cell = dict[str, Any]
+
+_FOLDED = {"imports": "Imports", "check": "Check of the text", "hide-input": "Code"}
+_BOXES = {"note": "note", "recap": "recap", "aside": "dropdown", "hint": "hint dropdown"}
 
 
 def _tags(cell: Cell) -> list[str]:
     return cell["metadata"].get("tags", [])
 
 
-def _directive(cell: Cell, label: str, continued: bool) -> str:
-    first, _, body = "".join(cell["source"]).partition("\n")
+def _directive(cell: Cell, label: str) -> str:
+    text = "".join(cell["source"])
+    first, _, body = text.partition("\n")
     title = first.strip("*")
     match _tags(cell):
         case ["step"]:
-            head, body = "{div} about-code", "".join(cell["source"])
+            head, body = "{div} about-code", text
         case ["result"]:
             own = " own" if title.split()[1].startswith("S.") else ""
             head = f"{{admonition}} {title}\n:class: result{own}"
-        case ["note"]:
-            head = f"{{admonition}} {title}\n:class: note"
-        case ["aside"]:
-            head = f"{{admonition}} {title}\n:class: dropdown"
         case ["exercise"]:
             head = f"{{exercise}} {title.removeprefix('Exercise: ')}\n:label: {label}"
-        case ["solution"] if continued:
-            return f":::{{solution-start}} {label}\n:class: dropdown\n:::\n{body}"
+        case ["solution"] if title == "Solution":
+            head = "{admonition} Solution\n:class: solution dropdown"
         case ["solution"]:
-            head = f"{{solution}} {label}\n:class: dropdown"
+            head, body = "{div} tag_solution", text
+        case [tag] if tag in _BOXES:
+            head = f"{{admonition}} {title}\n:class: {_BOXES[tag]}"
         case tags:
             raise ValueError(f"unknown tags {tags} on the Markdown cell that starts with {first}")
     return f":::{head}\n{body}\n:::"
 
 
+def _fold(cell: Cell) -> None:
+    if prompt := next((_FOLDED[tag] for tag in _tags(cell) if tag in _FOLDED), None):
+        cell["metadata"]["tags"] = list(dict.fromkeys([*_tags(cell), "hide-input"]))
+        options = cell["metadata"].setdefault("mystnb", {})
+        options["code_prompt_show"] = options["code_prompt_hide"] = prompt
+
+
 def _expand(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
-    notebook, cells, label = json.loads(source[0]), [], ""
-    for cell, following in zip(notebook["cells"], [*notebook["cells"][1:], None], strict=True):
-        tags = _tags(cell)
-        if tags == ["caption"]:
+    notebook, cells = json.loads(source[0]), []
+    for cell in notebook["cells"]:
+        if _tags(cell) == ["caption"]:
             options = cells[-1]["metadata"].setdefault("mystnb", {})
             options["figure"] = {"caption": "".join(cell["source"])}
-        elif cell["cell_type"] == "markdown" and tags:
-            if tags == ["exercise"]:
-                label = f"exercise-{docname.rpartition('/')[2]}-{len(cells)}"
-            continued = following is not None and "solution" in _tags(following)
-            cells.append(cell | {"source": _directive(cell, label, continued)})
-        elif "solution" in tags:
-            end = {"cell_type": "markdown", "id": f"{cell['id']}-end", "metadata": {}}
-            cells += [cell, end | {"source": ":::{solution-end}\n:::"}]
+        elif cell["cell_type"] == "markdown" and _tags(cell):
+            cells.append(cell | {"source": _directive(cell, f"exercise-{cell['id']}")})
         else:
+            _fold(cell)
             cells.append(cell)
     source[0] = json.dumps(notebook | {"cells": cells})
 
 
+def _gather_solutions(app: Sphinx, doctree: nodes.document) -> None:
+    """Move the further cells of each solution into its box, so that they fold with it."""
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_solution" in cell["classes"]:
+            box = cell.parent[cell.parent.index(cell) - 1]
+            if "solution" not in box["classes"]:
+                raise ValueError(f"a cell in {app.env.docname} continues no solution")
+            cell.parent.remove(cell)
+            box.append(cell)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _expand)
+    app.connect("doctree-read", _gather_solutions, priority=100)
     return {"parallel_read_safe": True}

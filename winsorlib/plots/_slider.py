@@ -10,8 +10,43 @@ import numpy as np
 from plotly import graph_objects
 
 from winsorlib.plots._display import Display
+from winsorlib.plots._style import COLORS
 
 _Frame = list[dict[str, dict[str, str]]]
+
+
+def trace(name: str, color: str, kind: str = "solid", **settings: Any) -> dict[str, Any]:
+    """Return the style of one trace of a `slider`.
+
+    Parameters
+    ----------
+    name
+        Its entry in the legend, or "" for none.
+    color
+        A key of `COLORS`.
+    kind
+        "solid", "dash" or "dot" for a line, "area" for a filled polygon, or a marker: "circle",
+        "circle-open", "diamond" or "x".
+    settings
+        Further properties of a plotly scatter trace.
+
+    Examples
+    --------
+    >>> trace("bound", "theorem", "dash")["line"]
+    {'color': '#882255', 'dash': 'dash'}
+    """
+    paint = COLORS[color]
+    style: dict[str, Any]
+    if kind in ("solid", "dash", "dot"):
+        style = {"mode": "lines", "line": {"color": paint, "dash": kind}}
+    elif kind == "area":
+        style = {"mode": "none", "fill": "toself", "fillcolor": paint, "opacity": 0.3}
+    elif kind in ("circle", "circle-open", "diamond", "x"):
+        size = 6 if kind == "circle" else 10
+        style = {"mode": "markers", "marker": {"color": paint, "symbol": kind, "size": size}}
+    else:
+        raise ValueError(f"kind must name a line, an area or a marker, got {kind!r}")
+    return {"name": name, "showlegend": bool(name), **style, **settings}
 
 
 def slider(
@@ -30,7 +65,7 @@ def slider(
     Parameters
     ----------
     traces
-        The style of each scatter trace.
+        The style of each scatter trace, as from `trace`.
     steps
         For the label of each step, an (x, y) pair for each trace.
     name

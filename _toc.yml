@@ -30,6 +30,14 @@ parts:
       - file: book/15-tightness
       - file: book/16-interval
       - file: book/17-practice
+  - caption: Problems
+    chapters:
+      - file: book/problems/1-median-of-means
+      - file: book/problems/2-rare-errors
+      - file: book/problems/3-narrowest-trap
+      - file: book/problems/4-own-theorem
+      - file: book/problems/5-lepski
+      - file: book/problems/6-extremal-law
   - caption: Reference
     chapters:
       - file: book/reference/notation

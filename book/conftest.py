@@ -1,4 +1,4 @@
-"""Give nbval's kernels private sockets too, since several of them start at once."""
+"""Give nbval's kernels private sockets too, as several start at once."""
 
 import runpy
 from pathlib import Path
@@ -9,14 +9,16 @@ import pytest
 from jupyter_client.manager import KernelManager
 from nbval import kernel
 
-transport = runpy.run_path(str(Path(__file__).parent / "_ext" / "chapter_kernel.py"))["transport"]
+_HELPER = Path(__file__).parent / "_ext" / "chapter_kernel.py"
+transport = runpy.run_path(str(_HELPER))["transport"]
 
 
 def pytest_configure(config):
     folder, patch = TemporaryDirectory(), pytest.MonkeyPatch()
 
     def manager(**options):
-        return KernelManager(config=transport(Path(folder.name, uuid4().hex[:8])), **options)
+        prefix = Path(folder.name, uuid4().hex[:8])
+        return KernelManager(config=transport(prefix), **options)
 
     patch.setattr(kernel, "KernelManager", manager)
     config.add_cleanup(folder.cleanup)

@@ -8,9 +8,9 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
+from winsorlib.claims import LEDGER
 
 from linking import may_link
-from winsorlib.claims import LEDGER
 
 
 def _name_the_code(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -33,7 +33,9 @@ def _link(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         entry = documented.get(literal.astext())
         # On the API page, a word such as `table` may be a parameter.
         if entry and entry.docname != docname:
-            made = make_refnode(app.builder, docname, entry.docname, entry.node_id, literal.deepcopy())
+            made = make_refnode(
+                app.builder, docname, entry.docname, entry.node_id, literal.deepcopy()
+            )
             made["classes"].append("code-link")
             literal.parent.replace(literal, made)
 

@@ -16,7 +16,9 @@ def _write(app: Sphinx, failure: Exception | None) -> None:
         return
     for page in app.env.found_docs:
         source = Path(app.outdir, "_sources", app.env.doc2path(page, base=False))
-        script = f"saveSource({json.dumps(source.name)}, {json.dumps(source.read_text('utf-8'))});\n"
+        script = (
+            f"saveSource({json.dumps(source.name)}, {json.dumps(source.read_text('utf-8'))});\n"
+        )
         source.with_name(f"{source.name}.js").write_text(script, "utf-8")
 
 

@@ -6,4 +6,14 @@ from winsorlib.plots._proof_map import proof_map
 from winsorlib.plots._slider import slider, trace
 from winsorlib.plots._style import COLORS, look, panels
 
-__all__ = ["COLORS", "Display", "error_boxes", "look", "panels", "proof_map", "slider", "table", "trace"]
+__all__ = [
+    "COLORS",
+    "Display",
+    "error_boxes",
+    "look",
+    "panels",
+    "proof_map",
+    "slider",
+    "table",
+    "trace",
+]

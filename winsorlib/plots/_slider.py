@@ -141,4 +141,5 @@ def _packed(values: Any) -> dict[str, str]:
     rounded = np.array([float(f"{v:.4g}") + 0 if np.isfinite(v) else np.nan for v in floats])
     sizes = abs(rounded[rounded != 0])
     dtype = "f8" if np.any((sizes > 1e38) | (sizes < 1e-37)) else "f4"
-    return {"dtype": dtype, "bdata": base64.b64encode(rounded.astype(f"<{dtype}")).decode()}
+    packed = base64.b64encode(rounded.astype(f"<{dtype}").tobytes())
+    return {"dtype": dtype, "bdata": packed.decode()}

@@ -1,5 +1,6 @@
-"""The site as a reader meets it: from file://, with no network, on a phone."""
+"""The site as a reader meets it: from file://, with no network, on a phone and on a laptop."""
 
+import json
 import os
 import re
 import shutil
@@ -10,10 +11,31 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
+WITH_SLIDERS = [
+    f"book/{path.stem}"
+    for path in sorted(ROOT.glob("book/*.ipynb"))
+    if "vnd.plotly" in path.read_text("utf-8")
+]
+PHONE, LAPTOP = {"width": 390, "height": 700}, {"width": 1280, "height": 800}
+UNFOLD = """async () => {
+  document.querySelectorAll("details").forEach((box) => { box.open = true; });
+  document.querySelectorAll(".toggle-hidden").forEach((box) => {
+    box.classList.remove("toggle-hidden");
+  });
+  window.fitFormulas(document);
+}"""
+
+
+def cut_off(page, selector):
+    """Return the text of the elements that are wider than their room."""
+    return page.locator(selector).evaluate_all(
+        "all => all.filter(e => e.scrollWidth > e.clientWidth + 1)"
+        ".map(e => e.textContent.trim().slice(0, 80))"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -44,15 +66,17 @@ def site(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, site):
-    page, problems = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page, problems = browser.new_page(viewport=PHONE), []
     page.route(re.compile(r"^(?!file:|data:|blob:)"), lambda route: route.abort())
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
 
-    def load(name):
-        page.goto((site / f"{name}.html").as_uri())
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    def load(name, screen=PHONE, suffix=""):
+        page.set_viewport_size(screen)
+        page.goto((site / f"{name}.html").as_uri() + suffix)
+        page.wait_for_function("window.formulasFitted !== undefined")
+        page.evaluate("window.formulasFitted")
         return page
 
     yield load
@@ -68,7 +92,8 @@ def test_page(visit, name):
     assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)")
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
     assert page.locator("img[src*=_images]:not(figure:has(figcaption) img)").count() == 0
-    assert page.locator(".exercise").count() == page.locator(".solution.toggle-hidden").count()
+    questions = page.locator(".exercise, .admonition.hint.toggle-hidden")
+    assert questions.count() == page.locator(".solution.toggle-hidden").count()
 
     links = page.evaluate(
         "[...document.querySelectorAll('a[href]')]"
@@ -82,9 +107,15 @@ def test_page(visit, name):
         if link.fragment:
             assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8"), link
 
+    page.evaluate(UNFOLD)
+    assert cut_off(page, "article div.math") == []
+    page.set_viewport_size(LAPTOP)
+    page.evaluate(UNFOLD)
+    assert cut_off(page, "article pre, article .highlight, article div.math") == []
+
 
 def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
-    page = visit("book/theorem")
+    page = visit("book/10-theorem")
     code, verdicts = page.locator(".cell_input:visible"), page.locator(".verdict:visible")
     mathematics = page.locator("div.math:visible, figure:visible")
     shown = mathematics.count()
@@ -95,29 +126,148 @@ def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
     page.get_by_role("switch", name="Show code").uncheck()
     assert (code.count(), verdicts.count(), mathematics.count()) == (0, 0, shown)
     assert not about_code.is_visible()
-    visit("book/lambert")
+    visit("book/05-lambert")
     assert code.count() == 0
-    visit("book/workshop")
+    visit("book/11-workshop")
     assert code.count() > 5
-    visit("book/lambert")
+    visit("book/05-lambert")
     page.get_by_role("switch", name="Show code").check()
     assert code.count() > 10
 
 
 def test_a_verdict_unfolds(visit):
-    verdict = visit("book/lambert").locator(".verdict").first
+    verdict = visit("book/05-lambert").locator(".verdict").first
     assert not verdict.locator("table").is_visible()
     verdict.locator("summary").click()
     assert verdict.locator("table").is_visible()
 
 
-@pytest.mark.parametrize("name", ["book/estimator", "book/lepski", "book/tightness"])
-def test_a_slider_changes_its_figure(visit, name):
+@pytest.mark.parametrize("name", WITH_SLIDERS)
+def test_a_slider_answers_to_the_keys_and_the_pointer(visit, name):
     page = visit(name)
-    curves, rail = page.locator(".scatterlayer"), page.locator(".slider-rail-touch-rect")
-    before = curves.inner_html()
-    rail.click(position={"x": 4, "y": 10}, force=True)
-    page.wait_for_function(
-        "old => document.querySelector('.scatterlayer').innerHTML !== old", arg=before
-    )
-    assert curves.inner_html() != before
+    curves, figure = page.locator(".scatterlayer"), page.locator("[role=group]:has(.scatterlayer)")
+
+    def moves(action):
+        before = curves.inner_html()
+        action()
+        page.wait_for_function(
+            "old => document.querySelector('.scatterlayer').innerHTML !== old", arg=before
+        )
+        return figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
+
+    start = figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
+    assert moves(lambda: figure.press("ArrowLeft")) == start - 1
+    assert moves(lambda: figure.press("ArrowRight")) == start
+    rail = page.locator(".slider-rail-touch-rect")
+    assert moves(lambda: rail.click(position={"x": 4, "y": 10}, force=True)) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [
+        ("book/03-plan", "η = 0.05"),
+        ("book/09-terms", "η = 0.01"),
+        ("book/12-lepski", "outliers at 1000, estimate 0.27"),
+    ],
+)
+def test_a_slider_opens_on_the_case_of_the_text(visit, name, label):
+    assert visit(name).locator(".slider-group > .slider-label").text_content() == label
+
+
+def test_chapters_figures_and_exercises_are_numbered(visit):
+    page = visit("book/09-terms")
+    assert page.locator("article h1").inner_text().startswith("9. ")
+    assert page.locator(".caption-number").first.inner_text().strip() == "Figure 9.1"
+    assert page.locator(".exercise .admonition-title").first.inner_text().startswith("Exercise 9.1")
+
+
+def test_an_old_address_leads_to_the_same_place(visit):
+    page = visit("book/lambert", suffix="#lemma-b-2")
+    assert page.url.endswith("/book/05-lambert.html#lemma-b-2")
+    assert visit("book/api").url.endswith("/book/reference/api.html")
+
+
+@pytest.mark.parametrize(
+    ("text", "action", "expected"),
+    [
+        ("Lemma B.5", "hover", "So does each of these two upper bounds"),
+        ("Lemma B.3", "focus", "Bounds on c₁ and c₂"),
+        ("(4)", "focus", "(4)"),
+    ],
+)
+def test_a_number_previews_what_it_stands_for(visit, text, action, expected):
+    page = visit("book/10-theorem", LAPTOP)
+    link, card = page.get_by_role("link", name=text, exact=True).first, page.get_by_role("tooltip")
+    getattr(link, action)()
+    expect(card).to_contain_text(expected)
+    assert card.locator("mjx-container").count() > 0
+    expect(card).to_be_in_viewport(ratio=0.99)
+    page.keyboard.press("Escape")
+    expect(card).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    ("query", "address"),
+    [
+        ("Lemma B.5", "08-cutpoints.html"),
+        ("Theorem 2.1", "10-theorem.html"),
+        ("Theorem S.10", "16-interval.html"),
+        ("Remark 3.1", "12-lepski.html"),
+    ],
+)
+def test_a_search_for_a_result_finds_it_first(visit, query, address):
+    page = visit("search", LAPTOP, suffix=f"?q={query}")
+    first = page.locator("ul.search li a").first
+    assert address in first.get_attribute("href")
+    first.click()
+    expect(page.locator(".result > .admonition-title", has_text=query).first).to_be_in_viewport()
+
+
+def test_a_box_of_the_map_says_what_it_is_and_leads_there(visit):
+    page = visit("book/03-plan", LAPTOP)
+    box = page.locator("svg a", has_text="Lemma B.1")
+    assert "Chernoff" in box.text_content()
+    box.click()
+    page.wait_for_url("**/04-chernoff.html#lemma-b-1")
+
+
+def test_the_paper_its_references_and_the_source_are_links(visit):
+    assert visit("book/index").locator("article a[href*='arxiv.org/abs/2504.08482']").count() == 1
+    page = visit("book/01-setting", LAPTOP)
+    page.get_by_role("link", name="Catoni (2012)").click()
+    assert "Catoni" in page.locator(":target").inner_text()
+
+    visit("book/17-practice", LAPTOP).get_by_role("link", name="winsorized_mean").first.click()
+    page.locator(":target").get_by_role("link", name="[source]").click()
+    assert "def winsorized_mean(" in page.locator(":target").inner_text()
+
+
+def test_the_logo_the_icon_and_the_title(visit):
+    page = visit("book/index", LAPTOP)
+    assert page.locator(".navbar-brand img:visible").evaluate("i => i.naturalWidth") > 0
+    icon = page.locator("link[rel~=icon]").evaluate("link => link.href")
+    assert Path(url2pathname(urlsplit(icon).path)).is_file()
+    lines = "h => h.clientHeight / parseFloat(getComputedStyle(h).lineHeight)"
+    assert round(page.locator("article h1").evaluate(lines)) == 1
+
+
+@pytest.mark.parametrize("name", ["book/02-estimator", "book/problems/5-lepski"])
+def test_the_download_button_saves_the_notebook(visit, name):
+    page = visit(name, LAPTOP)
+    page.get_by_role("button", name="Download this page").click()
+    with page.expect_download() as saved:
+        page.locator("a.btn-download-source-button").click()
+    assert saved.value.suggested_filename == f"{Path(name).name}.ipynb"
+    notebook = json.loads(saved.value.path().read_text("utf-8"))
+    assert notebook == json.loads((ROOT / f"{name}.ipynb").read_text("utf-8"))
+
+
+def test_on_paper_solutions_stay_folded_and_code_is_whole(visit):
+    page = visit("book/04-chernoff", {"width": 480, "height": 800})
+    page.locator(".solution .admonition-title").first.click()
+    page.emulate_media(media="print")
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".exercise:visible").count() == 3
+    assert page.locator(".solution:visible").count() == 1
+    assert page.locator("h1:visible").count() == 1
+    assert cut_off(page, "article pre") == []

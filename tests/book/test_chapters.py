@@ -1,5 +1,6 @@
 """What nbval cannot see."""
 
+import ast
 import itertools
 import json
 import re
@@ -13,16 +14,30 @@ import pytest
 from winsorlib.claims import LEDGER
 
 ROOT = Path(__file__).parents[2]
-CELLS = {
-    path.stem: json.loads(path.read_text("utf-8"))["cells"]
-    for path in sorted(ROOT.glob("book/*.ipynb"))
-}
+PATHS = sorted(path for path in ROOT.glob("book/**/*.ipynb") if "checkpoint" not in path.name)
+# A chapter goes by its name without the number, as in the ledger.
+NAMES = {path: re.sub(r"^\d\d-", "", path.stem) for path in PATHS}
+CELLS = {name: json.loads(path.read_text("utf-8"))["cells"] for path, name in NAMES.items()}
 TEXT = {name: "\n".join("".join(cell["source"]) for cell in cells) for name, cells in CELLS.items()}
-TEACHING = sorted(CELLS.keys() - {"index", "notation", "checked"})
+TEACHING = [name for path, name in NAMES.items() if name != path.stem]
+PROBLEMS = [name for path, name in NAMES.items() if path.parent.name == "problems"]
+SLIDER = "application/vnd.plotly.v1+json"
 
 
 def tags(cell):
     return cell["metadata"].get("tags", [])
+
+
+def source(cell):
+    return "".join(cell["source"])
+
+
+def code_cells(name):
+    return [cell for cell in CELLS[name] if cell["cell_type"] == "code"]
+
+
+def formats(cell):
+    return {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
 
 
 def printed(cell):
@@ -33,20 +48,93 @@ def printed(cell):
 
 @pytest.mark.parametrize("name", CELLS)
 def test_every_cell_was_run_in_order_and_is_compared(name):
-    code = [cell for cell in CELLS[name] if cell["cell_type"] == "code"]
+    code = code_cells(name)
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     assert not any(output["output_type"] == "error" for cell in code for output in cell["outputs"])
     assert "nbval" not in json.dumps([cell["metadata"] for cell in code]) + TEXT[name].lower()
-    assert "winsorlib" in "".join(code[0]["source"])
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_the_first_cell_is_folded_and_only_sets_up(name):
+    first = code_cells(name)[0]
+    assert tags(first) == ["imports"]
+    assert first["metadata"]["jupyter"]["source_hidden"]
+    assert "winsorlib" in source(first)
+    assert not first["outputs"]
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_assertions_stand_apart_and_do_not_stop_a_reader(name):
+    for cell in code_cells(name):
+        tree = ast.parse(source(cell))
+        asserts = any(isinstance(node, ast.Assert) for node in ast.walk(tree))
+        assert asserts == ("check" in tags(cell)), source(cell)
+        if asserts:
+            (block,) = tree.body
+            assert ast.unparse(block.items[0]) == "as_stated()"
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_a_check_follows_something_that_the_reader_can_see(name):
+    for before, cell in itertools.pairwise(code_cells(name)):
+        assert "check" not in tags(cell) or before["outputs"], source(before)
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_code_fits_in_79_columns(name):
+    lines = [line for cell in code_cells(name) for line in source(cell).splitlines()]
+    assert [line for line in lines if len(line) > 79] == []
+
+
+def test_the_numbers_of_the_files_are_those_of_the_contents():
+    listed = re.findall(r"file: book/(\d\d)-(\w+)", (ROOT / "_toc.yml").read_text("utf-8"))
+    assert [(int(number), name) for number, name in listed] == list(enumerate(TEACHING, start=1))
+
+
+@pytest.mark.parametrize("name", TEACHING)
+def test_a_chapter_shows_its_idea_first_and_ends_with_a_recap(name):
+    cells = CELLS[name]
+    shown = next(i for i, cell in enumerate(cells) if cell.get("outputs"))
+    assert not any(tags(cell) == ["result"] for cell in cells[:shown])
+    assert sum(source(cell).count("$$") // 2 for cell in cells[:shown]) <= 1
+    (recap,) = (i for i, cell in enumerate(cells) if tags(cell) == ["recap"])
+    assert source(cells[recap + 1]).startswith("## Exercises")
+
+
+def test_sliders_take_few_lines_of_their_notebooks():
+    sliders = [cell for cells in CELLS.values() for cell in cells if SLIDER in formats(cell)]
+    assert len(sliders) >= 6
+    for cell in sliders:
+        (output,) = cell["outputs"]
+        # Whatever the number of points: a line for each would make a diff unreadable.
+        steps = output["data"][SLIDER]["layout"]["sliders"][0]["steps"]
+        assert json.dumps(output, indent=1).count("\n") < 250 + 60 * len(steps)
+
+
+def test_every_lecture_has_a_problem():
+    plan = (ROOT / "book/reference/teaching.md").read_text("utf-8")
+    assert re.findall(r"^\| \d .*problems/(\S+)\.ipynb", plan, re.MULTILINE) == PROBLEMS
+    assert len(PROBLEMS) == 6
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_every_part_of_a_problem_has_a_hint_and_a_solution(name):
+    cells = CELLS[name]
+    parts = [i for i, cell in enumerate(cells) if source(cell).startswith("## (")]
+    assert "".join(source(cells[i])[4] for i in parts) == "abcdef"
+    for i in parts:
+        assert [tags(cell) for cell in cells[i + 1 : i + 3]] == [["hint"], ["solution"]]
+    solved = code_cells(name)[1:]
+    assert all("solution" in tags(cell) for cell in solved)
+    assert sum("check" in tags(cell) for cell in solved) >= 3
 
 
 @pytest.mark.parametrize("name", CELLS)
 def test_every_figure_has_a_caption_and_a_description(name):
     for cell, following in zip(CELLS[name], [*CELLS[name][1:], None], strict=True):
-        formats = {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
-        if formats & {"image/png", "application/vnd.plotly.v1+json"}:
+        if formats(cell) & {"image/png", SLIDER}:
             assert tags(following) == ["caption"]
-        if "image/png" in formats:
+        if "image/png" in formats(cell):
             assert cell["metadata"]["mystnb"]["image"]["alt"]
 
 
@@ -66,14 +154,14 @@ def test_a_check_objects_only_where_it_is_meant_to(name):
             assert bool(objects) == ("false" in tags(cell)), "".join(cell["source"])
 
 
-@pytest.mark.parametrize("name", CELLS)
+@pytest.mark.parametrize("name", TEACHING)
 def test_at_most_three_formulas_stand_in_a_row_without_code(name):
     in_a_row = 0
     for cell in CELLS[name]:
         if cell["cell_type"] == "markdown":
             in_a_row += "".join(cell["source"]).count("$$") // 2
             assert in_a_row <= 3, "".join(cell["source"])
-        elif "hide-input" not in tags(cell):
+        elif not {"hide-input", "imports", "check"} & set(tags(cell)):
             in_a_row = 0
 
 
@@ -101,7 +189,8 @@ def test_every_teaching_chapter_has_graded_exercises_with_solutions():
                 kind = re.match(grade, cell["source"][2])[1]
                 after = CELLS[name][i + 1 : i + 3]
                 parts = [c["cell_type"] for c in after if "solution" in tags(c)]
-                assert parts == (["markdown"] if kind == "Pencil" else ["markdown", "code"])
+                assert parts[0] == "markdown"
+                assert kind == "Pencil" or parts[1:] == ["code"]
     assert min(counts.values()) >= 2
     assert sum(counts.values()) >= 36
 

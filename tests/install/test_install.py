@@ -78,7 +78,7 @@ def test_every_chapter_runs_alone_with_the_documented_extra(wheel, tmp_path):
         run(scripts / "python", ROOT / "book/_ext/chapter_kernel.py", chapter.name, cwd=folder)
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(execute, sorted(ROOT.glob("book/*.ipynb"))))
+        list(pool.map(execute, sorted(ROOT.glob("book/**/*.ipynb"))))
 
 
 def test_the_oldest_dependencies(wheel, tmp_path):

@@ -35,6 +35,8 @@ def trace(name: str, color: str, kind: str = "solid", **settings: Any) -> dict[s
     >>> trace("bound", "theorem", "dash")["line"]
     {'color': '#882255', 'dash': 'dash'}
     """
+    if color not in COLORS:
+        raise ValueError(f"color must be a key of COLORS, got {color!r}")
     paint = COLORS[color]
     style: dict[str, Any]
     if kind in ("solid", "dash", "dot"):

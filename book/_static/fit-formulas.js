@@ -3,6 +3,15 @@
 (() => {
   const LEAST = 0.7;
 
+  // A centred formula keeps room for its number on both sides, which a phone cannot spare.
+  // MathJax is a deferred script, and reads its settings just after this event.
+  const alignLeft = () => {
+    if (matchMedia("(max-width: 600px)").matches && window.MathJax) {
+      MathJax.chtml = { ...MathJax.chtml, displayAlign: "left" };
+    }
+  };
+  document.addEventListener("readystatechange", alignLeft, { once: true });
+
   window.fitFormulas = (root) => {
     const blocks = [...root.querySelectorAll("div.math")];
     blocks.forEach((block) => block.style.removeProperty("font-size"));

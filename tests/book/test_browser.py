@@ -190,7 +190,7 @@ def test_an_old_address_leads_to_the_same_place(visit):
 @pytest.mark.parametrize(
     ("text", "action", "expected"),
     [
-        ("Lemma B.5", "hover", "So does each of these two upper bounds"),
+        ("Lemma B.5", "hover", "each of these four bounds"),
         ("Lemma B.3", "focus", "Bounds on c₁ and c₂"),
         ("(4)", "focus", "(4)"),
     ],

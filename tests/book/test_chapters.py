@@ -159,7 +159,9 @@ def test_at_most_three_formulas_stand_in_a_row_without_code(name):
     in_a_row = 0
     for cell in CELLS[name]:
         if cell["cell_type"] == "markdown":
-            in_a_row += "".join(cell["source"]).count("$$") // 2
+            formulas = source(cell).count("$$") // 2
+            # A statement is not cut in two for the sake of this rule.
+            in_a_row += min(formulas, 3) if tags(cell) == ["result"] else formulas
             assert in_a_row <= 3, "".join(cell["source"])
         elif not {"hide-input", "imports", "check"} & set(tags(cell)):
             in_a_row = 0

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from winsorlib.claims import LEDGER
-from winsorlib.plots import proof_map, slider, trace
+from winsorlib.plots import proof_map, slider, table, trace
 
 
 def figure(steps, **options):
@@ -63,6 +63,11 @@ def test_only_a_named_trace_is_in_the_legend():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_table_does_not_break_a_setting_across_lines():
+    shown = table(["n = 200, m = 2"], []).bundle["text/markdown"]
+    assert shown.splitlines()[0].strip("| ").split(" ") == ["n\xa0=\xa0200,", "m\xa0=\xa02"]
 
 
 def test_every_box_of_the_map_has_its_name_and_says_what_it_is():

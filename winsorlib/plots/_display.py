@@ -31,7 +31,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Display:
     """
     lines = [header, ["---"] * len(header), *([_cell(value) for value in row] for row in rows)]
     text = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    return Display({"text/markdown": text, "text/plain": text})
+    # A narrow column must not break "m = 2" across lines.
+    unbroken = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    return Display({"text/markdown": unbroken, "text/plain": text})
 
 
 def _cell(value: Any) -> str:

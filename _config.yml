@@ -54,7 +54,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css, print.css]
-    html_js_files: [code-switch.js, download.js, fit-formulas.js, previews.js, slider-keys.js]
+    html_js_files: [code-switch.js, download.js, fit-formulas.js, previews.js, sliders.js]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true

@@ -15,3 +15,13 @@ document.addEventListener("DOMContentLoaded", () => {
     });
   }
 });
+
+// A plot is drawn in pixels, and is not told when the paper is narrower than the screen.
+for (const [event, layout] of [
+  ["beforeprint", { width: 520 }],
+  ["afterprint", { width: null, autosize: true }],
+]) {
+  window.addEventListener(event, () => {
+    document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.relayout(plot, layout));
+  });
+}

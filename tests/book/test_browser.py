@@ -108,7 +108,7 @@ def test_page(visit, name):
             assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8"), link
 
     page.evaluate(UNFOLD)
-    assert cut_off(page, "article div.math") == []
+    assert cut_off(page, "article .math, article mjx-container[display]") == []
     page.set_viewport_size(LAPTOP)
     page.evaluate(UNFOLD)
     assert cut_off(page, "article pre, article .highlight, article div.math") == []
@@ -271,3 +271,4 @@ def test_on_paper_solutions_stay_folded_and_code_is_whole(visit):
     assert page.locator(".solution:visible").count() == 1
     assert page.locator("h1:visible").count() == 1
     assert cut_off(page, "article pre") == []
+    assert page.locator(".main-svg").first.get_attribute("width") == "520"

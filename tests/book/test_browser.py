@@ -20,6 +20,17 @@ WITH_SLIDERS = [
     for path in sorted(ROOT.glob("book/*.ipynb"))
     if "vnd.plotly" in path.read_text("utf-8")
 ]
+# The case that the text beside each slider discusses.
+OPENS_ON = {
+    "book/02-estimator": "k = 5, mean 27.45",
+    "book/03-plan": "η = 0.05",
+    "book/04-chernoff": "s = 5, total 0.00030",
+    "book/05-lambert": "k = 10, walls at 0.25 and 2.6",
+    "book/07-atoms": "noise of at most 1/2",
+    "book/09-terms": "η = 0.01",
+    "book/12-lepski": "outliers at 1000, estimate 0.27",
+    "book/15-tightness": "λ₂ = 0.2",
+}
 PHONE, LAPTOP = {"width": 390, "height": 700}, {"width": 1280, "height": 800}
 UNFOLD = """async () => {
   document.querySelectorAll("details").forEach((box) => { box.open = true; });
@@ -64,15 +75,30 @@ def site(browser, tmp_path_factory):
     return folder / "_build" / "html"
 
 
-@pytest.fixture
-def visit(browser, site):
-    page, problems = browser.new_page(viewport=PHONE), []
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab serves all tests, since a new one compiles MathJax and plotly afresh."""
+    page, problems = browser.new_page(), []
+
+    def failed(request):
+        # Leaving a page cancels what it was still loading.
+        if request.failure != "net::ERR_ABORTED":
+            problems.append(request.url)
+
     page.route(re.compile(r"^(?!file:|data:|blob:)"), lambda route: route.abort())
     page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("requestfailed", failed)
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    return page, problems
+
+
+@pytest.fixture
+def visit(tab, site):
+    page, problems = tab
+    problems.clear()
 
     def load(name, screen=PHONE, suffix=""):
+        page.goto((site / "_static" / "logo.svg").as_uri())  # resizing a long page is slow
         page.set_viewport_size(screen)
         page.goto((site / f"{name}.html").as_uri() + suffix)
         page.wait_for_function("window.formulasFitted !== undefined")
@@ -80,7 +106,9 @@ def visit(browser, site):
         return page
 
     yield load
-    page.close()
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")
+    page.emulate_media(media="screen")
+    page.mouse.move(0, 0)
     assert not problems
 
 
@@ -126,24 +154,24 @@ def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
     page.get_by_role("switch", name="Show code").uncheck()
     assert (code.count(), verdicts.count(), mathematics.count()) == (0, 0, shown)
     assert not about_code.is_visible()
-    visit("book/05-lambert")
+    visit("book/04-chernoff")
     assert code.count() == 0
     visit("book/11-workshop")
     assert code.count() > 5
-    visit("book/05-lambert")
+    visit("book/04-chernoff")
     page.get_by_role("switch", name="Show code").check()
     assert code.count() > 10
 
 
 def test_a_verdict_unfolds(visit):
-    verdict = visit("book/05-lambert").locator(".verdict").first
+    verdict = visit("book/11-workshop").locator(".verdict").first
     assert not verdict.locator("table").is_visible()
     verdict.locator("summary").click()
     assert verdict.locator("table").is_visible()
 
 
 @pytest.mark.parametrize("name", WITH_SLIDERS)
-def test_a_slider_answers_to_the_keys_and_the_pointer(visit, name):
+def test_a_slider_opens_on_its_case_and_answers_to_keys_and_pointer(visit, name):
     page = visit(name)
     curves, figure = page.locator(".scatterlayer"), page.locator("[role=group]:has(.scatterlayer)")
 
@@ -156,29 +184,18 @@ def test_a_slider_answers_to_the_keys_and_the_pointer(visit, name):
         return figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
 
     start = figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
+    assert page.locator(".slider-group > .slider-label").text_content() == OPENS_ON[name]
     assert moves(lambda: figure.press("ArrowLeft")) == start - 1
     assert moves(lambda: figure.press("ArrowRight")) == start
     rail = page.locator(".slider-rail-touch-rect")
     assert moves(lambda: rail.click(position={"x": 4, "y": 10}, force=True)) == 0
 
 
-@pytest.mark.parametrize(
-    ("name", "label"),
-    [
-        ("book/03-plan", "η = 0.05"),
-        ("book/09-terms", "η = 0.01"),
-        ("book/12-lepski", "outliers at 1000, estimate 0.27"),
-    ],
-)
-def test_a_slider_opens_on_the_case_of_the_text(visit, name, label):
-    assert visit(name).locator(".slider-group > .slider-label").text_content() == label
-
-
 def test_chapters_figures_and_exercises_are_numbered(visit):
-    page = visit("book/09-terms")
-    assert page.locator("article h1").inner_text().startswith("9. ")
-    assert page.locator(".caption-number").first.inner_text().strip() == "Figure 9.1"
-    assert page.locator(".exercise .admonition-title").first.inner_text().startswith("Exercise 9.1")
+    page = visit("book/13-dependent")
+    assert page.locator("article h1").inner_text().startswith("13. ")
+    assert page.locator(".caption-number").first.inner_text().strip() == "Figure 13.1"
+    assert "Exercise 13.1" in page.locator(".exercise .admonition-title").first.inner_text()
 
 
 def test_an_old_address_leads_to_the_same_place(visit):

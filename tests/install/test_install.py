@@ -77,8 +77,9 @@ def test_every_chapter_runs_alone_with_the_documented_extra(wheel, tmp_path):
         shutil.copy(chapter, folder)
         run(scripts / "python", ROOT / "book/_ext/chapter_kernel.py", chapter.name, cwd=folder)
 
+    notebooks = sorted([*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")])
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(execute, sorted(ROOT.glob("book/**/*.ipynb"))))
+        list(pool.map(execute, notebooks))
 
 
 def test_the_oldest_dependencies(wheel, tmp_path):

@@ -82,7 +82,7 @@ def tab(browser):
 
     def failed(request):
         # Leaving a page cancels what it was still loading.
-        if request.failure != "net::ERR_ABORTED":
+        if not (request.url.startswith("file:") and request.failure == "net::ERR_ABORTED"):
             problems.append(request.url)
 
     page.route(re.compile(r"^(?!file:|data:|blob:)"), lambda route: route.abort())
@@ -114,7 +114,7 @@ def visit(tab, site):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_page(visit, name):
-    page = visit(name)
+    page = visit(name, PHONE | {"width": 375})
     assert page.locator("mjx-merror, mjx-container [style*='color: red']").all_inner_texts() == []
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)")
@@ -135,6 +135,7 @@ def test_page(visit, name):
         if link.fragment:
             assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8"), link
 
+    page.set_viewport_size(PHONE)
     page.evaluate(UNFOLD)
     assert cut_off(page, "article .math, article mjx-container[display]") == []
     page.set_viewport_size(LAPTOP)
@@ -207,7 +208,7 @@ def test_an_old_address_leads_to_the_same_place(visit):
 @pytest.mark.parametrize(
     ("text", "action", "expected"),
     [
-        ("Lemma B.5", "hover", "each of these four bounds"),
+        ("Lemma B.5", "hover", "So does each of these two upper bounds"),
         ("Lemma B.3", "focus", "Bounds on c₁ and c₂"),
         ("(4)", "focus", "(4)"),
     ],

@@ -154,14 +154,12 @@ def test_a_check_objects_only_where_it_is_meant_to(name):
             assert bool(objects) == ("false" in tags(cell)), "".join(cell["source"])
 
 
-@pytest.mark.parametrize("name", TEACHING)
+@pytest.mark.parametrize("name", CELLS)
 def test_at_most_three_formulas_stand_in_a_row_without_code(name):
     in_a_row = 0
     for cell in CELLS[name]:
         if cell["cell_type"] == "markdown":
-            formulas = source(cell).count("$$") // 2
-            # A statement is not cut in two for the sake of this rule.
-            in_a_row += min(formulas, 3) if tags(cell) == ["result"] else formulas
+            in_a_row += source(cell).count("$$") // 2
             assert in_a_row <= 3, "".join(cell["source"])
         elif not {"hide-input", "imports", "check"} & set(tags(cell)):
             in_a_row = 0
@@ -191,8 +189,7 @@ def test_every_teaching_chapter_has_graded_exercises_with_solutions():
                 kind = re.match(grade, cell["source"][2])[1]
                 after = CELLS[name][i + 1 : i + 3]
                 parts = [c["cell_type"] for c in after if "solution" in tags(c)]
-                assert parts[0] == "markdown"
-                assert kind == "Pencil" or parts[1:] == ["code"]
+                assert parts == (["markdown"] if kind == "Pencil" else ["markdown", "code"])
     assert min(counts.values()) >= 2
     assert sum(counts.values()) >= 36
 

@@ -21,14 +21,18 @@ from chapter_kernel import execute
 _running: dict[str, Future[str]] = {}
 
 
-def run(path: Path) -> str:
+def run(path: Path, progress: str) -> str:
     """Return the text of a notebook with new outputs."""
+    print(f"Running {path.stem} ({progress})", flush=True)
     return nbformat.writes(execute(path, timeout=300)) + "\n"
 
 
 def _start(paths: dict[str, Path]) -> dict[str, Future[str]]:
     pool = ProcessPoolExecutor(min(os.cpu_count() or 1, 8), mp_context=get_context("spawn"))
-    return {name: pool.submit(run, path) for name, path in paths.items()}
+    return {
+        name: pool.submit(run, path, f"{number} of {len(paths)}")
+        for number, (name, path) in enumerate(paths.items(), start=1)
+    }
 
 
 def _start_all(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:

@@ -1,3 +1,5 @@
+import os
+import shutil
 from functools import partial
 
 import numpy as np
@@ -44,3 +46,16 @@ def estimator(request):
 def data():
     """A sample that is long enough for every estimator."""
     return np.random.default_rng(1).integers(0, 100, 320)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright  # the tests of the library do without it
+
+    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if executable is None:
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("the browser test needs Chromium, on the path or named by $CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)

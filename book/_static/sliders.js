@@ -1,18 +1,18 @@
 // Plotly's sliders answer only to a pointer. This lets the arrow keys move them too.
 document.addEventListener("DOMContentLoaded", () => {
-  const MOVES = { ArrowLeft: -1, ArrowRight: 1 };
   for (const figure of document.querySelectorAll(".plotly-graph-div")) {
-    const group = figure.closest("[role=group]");
-    group.tabIndex = 0;
-    group.addEventListener("keydown", (event) => {
-      const { active, steps } = figure.layout.sliders[0];
-      const next = active + MOVES[event.key];
-      if (steps[next]) {
-        event.preventDefault();
-        const [points, traces] = steps[next].args;
-        Plotly.update(figure, points, { "sliders[0].active": next }, traces);
-      }
-    });
+    figure.closest("[role=group]").tabIndex = 0;
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  const figure = event.target.closest?.("[role=group]")?.querySelector(".plotly-graph-div");
+  const { active, steps } = figure?.layout.sliders?.[0] ?? {};
+  const next = active + { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (steps?.[next]) {
+    event.preventDefault();
+    const [points, traces] = steps[next].args;
+    Plotly.update(figure, points, { "sliders[0].active": next }, traces);
   }
 });
 

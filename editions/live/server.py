@@ -1,0 +1,130 @@
+"""A Jupyter server that offers kernels and the site, and nothing else.
+
+It listens on 127.0.0.1, and reads none of the user's Jupyter settings, which could open it up.
+Every request needs the token, or the cookie that the token earns, and none may come from another
+origin. Kernels work in a temporary folder, and end with the page that started them.
+"""
+
+import asyncio
+import os
+import runpy
+import secrets
+import signal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from uuid import uuid4
+
+from jupyter_server.auth import IdentityProvider, User
+from jupyter_server.serverapp import ServerApp
+from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado import ioloop, web
+from traitlets.config import Config
+
+from editions import ROOT
+from editions.live.handlers import routes
+
+_transport = runpy.run_path(str(ROOT / "book" / "_ext" / "chapter_kernel.py"))["transport"]
+
+
+class _Gate(IdentityProvider):
+    """Jupyter would let a token excuse a foreign origin, and show strangers a login page."""
+
+    async def get_user(self, handler: web.RequestHandler) -> User:
+        own = f"http://{handler.request.host}"
+        if handler.request.headers.get("Origin", own) != own:
+            refusal = "This server answers only its own pages."
+        elif user := await self._get_user(handler):
+            return user
+        else:
+            refusal = "Open the whole address that make live printed, with its token."
+        handler.set_status(403)
+        handler.set_header("Content-Type", "text/plain; charset=utf-8")
+        raise web.Finish(refusal)
+
+    def get_handlers(self) -> list[Any]:
+        return []
+
+
+class _Kernels(AsyncMappingKernelManager):
+    """Start each kernel on sockets of its own, with the extension that rewinds it."""
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
+        manager.update_config(_transport(Path(self.connection_dir, uuid4().hex[:8])))
+        kwargs["extra_arguments"] = ["--ext=editions.live.rewind", "--log-level=ERROR"]
+        return manager, name, kernel_id
+
+
+class _Connection(ZMQChannelsWebsocketConnection):
+    """End a kernel with its socket, which also closes when a tab crashes."""
+
+    def disconnect(self) -> None:
+        super().disconnect()
+        ioloop.IOLoop.current().add_callback(self._end_kernel)
+
+    async def _end_kernel(self) -> None:
+        kernels = self.multi_kernel_manager
+        if self.kernel_id in kernels and not self.kernel_manager.shutting_down:
+            await kernels.shutdown_kernel(self.kernel_id, now=True)
+
+
+class _Server(ServerApp):
+    default_services = ("kernels",)
+
+    def load_config_file(self, *_: Any, **__: Any) -> None:
+        """Read no settings."""
+
+    def load_config_environ(self) -> None:
+        """Read no settings."""
+
+
+def serve(site: Path) -> None:
+    """Serve a built site until Ctrl-C."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        # The reader's own kernels and start-up files would change what the cells compute.
+        for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
+            os.environ[name] = folder
+        asyncio.run(_serve(site, Path(folder)))
+
+
+async def _serve(site: Path, folder: Path) -> None:
+    token = secrets.token_hex(24)
+    (folder / "work").mkdir()
+    server = _Server(config=_settings(token, folder / "work"))
+    server.initialize(argv=[], find_extensions=False)
+    server.web_app.add_handlers(".*", routes(site))
+
+    loop, stopped = asyncio.get_running_loop(), asyncio.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stopped.set))
+    await asyncio.sleep(0)  # the server binds its port in a callback
+    print(f"Open http://127.0.0.1:{server.port}/book/index.html?token={token}")
+    print("Ctrl-C stops the server and its kernels.", flush=True)
+    await stopped.wait()
+    server.http_server.stop()
+    await server.kernel_manager.shutdown_all(now=True)
+
+
+def _settings(token: str, work: Path) -> Config:
+    return Config(
+        ServerApp={
+            "ip": "127.0.0.1",
+            "port": 0,
+            "root_dir": str(work),
+            "log_level": "ERROR",
+            "cookie_secret": secrets.token_bytes(32),
+            "allow_remote_access": False,
+            "allow_unauthenticated_access": False,
+            "identity_provider_class": _Gate,
+            "kernel_manager_class": _Kernels,
+            "kernel_websocket_connection_class": _Connection,
+        },
+        IdentityProvider={"token": token, "cookie_options": {"samesite": "Lax"}},
+        # With no folder to search, the only kernel is that of this Python.
+        KernelSpecManager={"kernel_dirs": []},
+        # For a page that was left before it had connected.
+        MappingKernelManager={"cull_idle_timeout": 60, "cull_interval": 30, "cull_busy": True},
+    )

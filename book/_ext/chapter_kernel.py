@@ -19,10 +19,10 @@ from traitlets.config import Config
 _LONGEST_PREFIX = 101
 
 
-def execute(path: Path, timeout: int | None = None) -> nbformat.NotebookNode:
+def execute(path: Path, timeout: int | None = None, *options: str) -> nbformat.NotebookNode:
     """Return a notebook with new outputs. An error or a warning in any cell is an error.
 
-    `timeout` is in seconds, for each cell.
+    `timeout` is in seconds, for each cell. `options` go on the kernel's command line.
     """
     notebook = nbformat.read(path, as_version=4)
     with TemporaryDirectory() as folder:
@@ -32,7 +32,7 @@ def execute(path: Path, timeout: int | None = None) -> nbformat.NotebookNode:
             timeout=timeout,
             record_timing=False,
             coalesce_streams=True,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=ERROR", *options],
             resources={"metadata": {"path": path.parent}},
         ).execute()
     for cell in notebook.cells:

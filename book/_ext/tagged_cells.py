@@ -10,6 +10,10 @@ a counterexample or to stay undecided; the tests allow that in no other.
 
 Three kinds of code cell are folded. "imports" is the first cell, "hide-input" only draws or
 tabulates, and "check" asserts what the text says about the cells above it.
+
+In a problem, a cell tagged "answer" holds the functions that a student is to write, each with a
+docstring. The next cell tagged "marking" tests them, and has its worth as "points" in its metadata.
+It is run but not shown, and may use no name but those of the imports and of the answers.
 """
 
 import json
@@ -68,7 +72,7 @@ def _expand(app: Sphinx, docname: str, source: list[str]) -> None:
             options["figure"] = {"caption": "".join(cell["source"])}
         elif cell["cell_type"] == "markdown" and _tags(cell):
             cells.append(cell | {"source": _directive(cell, f"exercise-{cell['id']}")})
-        else:
+        elif "marking" not in _tags(cell):
             _fold(cell)
             cells.append(cell)
     source[0] = json.dumps(notebook | {"cells": cells})

@@ -68,7 +68,7 @@ def test_assertions_stand_apart_and_do_not_stop_a_reader(name):
     for cell in code_cells(name):
         tree = ast.parse(source(cell))
         asserts = any(isinstance(node, ast.Assert) for node in ast.walk(tree))
-        assert asserts == ("check" in tags(cell)), source(cell)
+        assert asserts == bool({"check", "marking"} & set(tags(cell))), source(cell)
         if asserts:
             (block,) = tree.body
             assert ast.unparse(block.items[0]) == "as_stated()"
@@ -127,6 +127,9 @@ def test_every_part_of_a_problem_has_a_hint_and_a_solution(name):
     solved = code_cells(name)[1:]
     assert all("solution" in tags(cell) for cell in solved)
     assert sum("check" in tags(cell) for cell in solved) >= 3
+    homework = [tag for cell in solved for tag in tags(cell) if tag in ("answer", "marking")]
+    assert homework == ["answer", "marking"] * (len(homework) // 2)
+    assert sum(cell["metadata"].get("points", 0) for cell in solved) == 10
 
 
 @pytest.mark.parametrize("name", CELLS)

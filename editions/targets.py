@@ -116,7 +116,7 @@ TARGETS: dict[str, Callable[[], None]] = {
 
 
 def _run(*command: str | Path) -> None:
-    # Jupyter starts its kernel with the first python on the path. Windows does not default to UTF-8.
+    # Jupyter starts its kernel with the first python on the path. Windows needs UTF-8 named.
     path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
     child = subprocess.Popen(command, cwd=ROOT, env=os.environ | {"PATH": path, "PYTHONUTF8": "1"})
     # Ctrl-C reaches the child too, which must be given the time to end its kernels.

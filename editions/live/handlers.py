@@ -22,7 +22,7 @@ class _Site(JupyterHandler, web.StaticFileHandler):
         return f"default-src {local} ws://{self.request.host}; frame-ancestors 'none'"
 
     @web.authenticated
-    async def get(self, path: str, include_body: bool = True) -> None:
+    async def get(self, path: str, include_body: bool = True) -> None:  # type: ignore[override]
         if self.get_argument("token", None):
             # The cookie is set. The token should not stay in the address bar, on a projector say.
             self.redirect(f"/{path.lstrip('/')}")
@@ -32,8 +32,8 @@ class _Site(JupyterHandler, web.StaticFileHandler):
         await super().get(path, include_body)
 
     @web.authenticated
-    async def head(self, path: str) -> None:
-        await self.get(path, include_body=False)
+    def head(self, path: str) -> Any:  # type: ignore[override]
+        return self.get(path, include_body=False)
 
 
 class _Convert(APIHandler):

@@ -53,6 +53,7 @@ class _Kernels(AsyncMappingKernelManager):
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         manager.update_config(_transport(Path(self.connection_dir, uuid4().hex[:8])))
+        kwargs["cwd"] = self.root_dir
         kwargs["extra_arguments"] = ["--ext=editions.live.rewind", "--log-level=ERROR"]
         return manager, name, kernel_id
 
@@ -60,8 +61,8 @@ class _Kernels(AsyncMappingKernelManager):
 class _Connection(ZMQChannelsWebsocketConnection):
     """End a kernel with its socket, which also closes when a tab crashes."""
 
-    def disconnect(self) -> None:
-        super().disconnect()
+    def disconnect(self) -> Any:
+        super().disconnect()  # type: ignore[no-untyped-call]
         ioloop.IOLoop.current().add_callback(self._end_kernel)
 
     async def _end_kernel(self) -> None:
@@ -71,7 +72,7 @@ class _Connection(ZMQChannelsWebsocketConnection):
 
 
 class _Server(ServerApp):
-    default_services = ("kernels",)
+    default_services: Any = ("kernels",)
 
     def load_config_file(self, *_: Any, **__: Any) -> None:
         """Read no settings."""
@@ -86,13 +87,14 @@ def serve(site: Path) -> None:
         # The reader's own kernels and start-up files would change what the cells compute.
         for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
             os.environ[name] = folder
+        os.environ["PYTHONPATH"] = str(ROOT)
         asyncio.run(_serve(site, Path(folder)))
 
 
 async def _serve(site: Path, folder: Path) -> None:
     token = secrets.token_hex(24)
     (folder / "work").mkdir()
-    server = _Server(config=_settings(token, folder / "work"))
+    server: Any = _Server(config=_settings(token, folder / "work"))
     server.initialize(argv=[], find_extensions=False)
     server.web_app.add_handlers(".*", routes(site))
 
@@ -125,6 +127,8 @@ def _settings(token: str, work: Path) -> Config:
         IdentityProvider={"token": token, "cookie_options": {"samesite": "Lax"}},
         # With no folder to search, the only kernel is that of this Python.
         KernelSpecManager={"kernel_dirs": []},
+        # A restarted kernel would know none of the chapter's names, so the page starts its own.
+        KernelRestarter={"restart_limit": 0},
         # For a page that was left before it had connected.
         MappingKernelManager={"cull_idle_timeout": 60, "cull_interval": 30, "cull_busy": True},
     )

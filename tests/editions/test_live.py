@@ -230,7 +230,7 @@ def test_a_change_above_is_run_and_the_check_of_the_text_notices(scratch):
     box.fill(box.input_value().replace("eta = 0.02", "eta = 0.2"))
     assert run(scratch, "print(eta)").inner_text().strip() == "0.2"
     assert picture.get_attribute("src") != before
-    assert picture.get_attribute("alt").startswith("Histograms")
+    assert picture.get_attribute("alt").startswith("Two histograms")
     expect(above.locator("figcaption")).to_contain_text("Five bad records")
     expect(scratch.page.locator(".tag_check .stderr")).to_be_visible()
 

@@ -65,8 +65,7 @@ export class Kernel {
   }
 
   #hear({ header, parent_header: parent, content }) {
-    // Jupyter would restart a dead kernel, which then knows none of the chapter's names.
-    if (["restarting", "dead"].includes(content.execution_state)) return this.end();
+    if (content.execution_state === "dead") return this.end();
     const request = this.#request;
     if (!request || parent.msg_id !== request.id) return;
     if (header.msg_type === "execute_reply") request.status = content.status;

@@ -1,0 +1,101 @@
+"""Put the book together: front matter, chapters, hints and solutions, and an index."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from docutils import nodes
+
+from editions import ROOT
+from editions.pdf.markup import Writer, is_box
+from editions.pdf.pages import Page
+from editions.pdf.typesetting import call, content, escaped, string, typeset
+
+_BACK = {"hint": "Hints", "solution": "Solutions"}
+
+
+class _BookWriter(Writer):
+    """Leave a page number in place of each hint and solution, and keep them for the back."""
+
+    def __init__(self, page: Page, book: dict[str, Page]) -> None:
+        super().__init__(page, book)
+        self.kept: dict[str, list[str]] = {kind: [] for kind in _BACK}
+
+    def _admonition(self, node: nodes.Element) -> str:
+        kind = next((kind for kind in _BACK if is_box(node, kind)), None)
+        if kind is None:
+            return super()._admonition(node)
+        question, name = self._question(node)
+        here, there = (string(f"{self._page.name}#{question}{end}") for end in ("", f"-{kind}"))
+        head = content(call("anchor", there) + call("see", here, content(name)))
+        self.kept[kind].append(call("answer", head, self._inside(node.children[1:])))
+        if is_box(node.next_node(descend=False, siblings=True), "solution"):
+            return ""
+        hint, solution = (string(f"{self._page.name}#{question}-{kind}") for kind in _BACK)
+        return call("pointers", hint if self.kept["hint"] else "none", solution)
+
+    def _question(self, node: nodes.Element) -> tuple[str, str]:
+        """Return the id and name of the exercise, or the part of a problem, that is answered."""
+        before = node.parent[node.parent.index(node) - 1]
+        if isinstance(before, nodes.Element) and "exercise" in before["classes"]:
+            anchor = before["ids"][0]
+            return (
+                anchor,
+                f"Exercise {self._page.numbers[anchor]}{self.write_all(before[0].children)}",
+            )
+        return node.parent["ids"][0], self.write_all(node.parent[0].children)
+
+
+def write_book(pages: list[Page], target: Path) -> None:
+    """Write the PDF."""
+    book = {page.name: page for page in pages}
+    writers = {page.name: _BookWriter(page, book) for page in pages}
+    logo = string((ROOT / "book/_static/logo.svg").read_text("utf-8"))
+    parts = [f"#show: book.with({string(pages[0].title.astext())}, {logo})"]
+    for part, members in itertools.groupby(pages, lambda page: page.part):
+        if part:
+            parts.append(call("part", content(escaped(part))))
+        parts += [writers[page.name].write(page.tree) for page in members]
+
+    parts.append("#part[At the back]")
+    for kind, title in _BACK.items():
+        parts.append(call("chapter", content(title)))
+        for page in pages:
+            if kept := writers[page.name].kept[kind]:
+                name = f"Chapter {page.number}: " * bool(page.number)
+                name += writers[page.name].write_all(page.title)
+                parts += [call("heading", content(name), level="3"), *kept]
+    parts += ["#chapter[Index of results and equations]", *_index(pages)]
+    typeset("\n\n".join(parts), target)
+
+
+def _index(pages: list[Page]) -> Iterator[str]:
+    """The numbers are the paper's, so they do not tell a reader where to look."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for page in pages:
+        for node in page.tree.findall(nodes.Element):
+            if is_box(node, "result") and node["ids"]:
+                group, name = "Results", node[0].astext()
+            elif isinstance(node, nodes.math_block) and node["ids"]:
+                group, name = (
+                    "Equations",
+                    re.sub(r".*\\tag\{(.+?)\}.*", r"(\1)", node.astext(), flags=re.S),
+                )
+            else:
+                continue
+            whose = "of this book" if _order(name)[0] == "S" else "of the paper"
+            groups.setdefault(f"{group} {whose}", []).append(
+                (name, f"{page.name}#{node['ids'][0]}")
+            )
+    for group in sorted(groups, reverse=True):
+        entries = sorted(groups[group], key=lambda entry: _order(entry[0]))
+        listed = (f"({content(escaped(name))}, {string(place)})" for name, place in entries)
+        yield call("heading", content(group), level="3")
+        yield call("register", "4" if group.startswith("Equations") else "1", *listed)
+
+
+def _order(name: str) -> tuple[str, list[int]]:
+    number = re.search(r"(?:([A-Z])\.)?(\d+(?:\.\d+)?)", name)
+    assert number is not None
+    return number[1] or "", [int(digits) for digits in number[2].split(".")]

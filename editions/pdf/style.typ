@@ -1,0 +1,235 @@
+// The look of the book and of the handouts. The Python modules beside this file call it.
+
+// The paper's results are indigo and the book's own are teal, as on the site.
+#let indigo = rgb("#453a96")
+#let teal = rgb("#237a6c")
+#let grey = luma(40%)
+#let colours = (
+  result: indigo, own: teal, recap: rgb("#0072b2"), holds: teal, fails: rgb("#b84e00"),
+  undecided: rgb("#8f6c00"),
+)
+#let code-size = 8.3pt
+
+// Links
+
+#let anchor(name) = [#metadata(none)#label(name)]
+#let see(name, body) = link(label(name), body)
+#let page-of(name) = context see(name, counter(page).display(at: label(name)))
+#let on-page(name) = text(fill: grey, size: 0.85em)[ (p.~#page-of(name))]
+
+// Blocks
+
+// A short block stays on one page.
+#let kept(up-to: 8cm, body, ..style) = layout(area => {
+  let height = measure(block(width: area.width, ..style, body)).height
+  block(width: 100%, breakable: height > up-to, ..style, body)
+})
+
+#let leading-in(body) = block(sticky: true, width: 100%, par(body))
+#let footline(body) = par(justify: false, text(size: 8.5pt, fill: grey, body))
+#let rubric(body) = block(sticky: true, below: 0.7em, emph(body))
+
+#let formula(body, tag, anchors) = block(width: 100%, breakable: false, spacing: 1.05em, {
+  anchors
+  layout(area => {
+    let number = if tag != none [(#tag)]
+    let (width, beside) = (measure(body).width, measure(number).width)
+    let free = area.width - if tag == none { 0pt } else { beside + 8pt }
+    assert(0.85 * width < free, message: "a formula is too wide for the page: " + repr(body))
+    let fitted = if width > free { scale(free / width * 100%, reflow: true, box(width: width, body)) } else { body }
+    // It is centred on the page if that leaves room for the number.
+    let margin = calc.max(0pt, calc.min(area.width - free, free - width))
+    grid(
+      columns: (margin, 1fr, area.width - free), align: (left, center + horizon, right + horizon),
+      [], fitted, number,
+    )
+  })
+})
+
+#let panel(kind, title, body) = {
+  let colour = colours.at(kind, default: grey)
+  block(above: 1.3em, below: if kind == "exercise" { 0.6em } else { 1.3em }, sticky: kind == "exercise", kept(
+    up-to: 11cm, inset: (x: 9pt, y: 9pt), stroke: (left: 1.6pt + colour), fill: colour.lighten(95%),
+    { block(sticky: true, below: 0.85em, text(fill: colour, weight: "bold", title)); body },
+  ))
+}
+
+#let pointers(hint, solution) = block(above: 0.6em, below: 1em, width: 100%, align(right, text(
+  size: 8.5pt, fill: grey,
+  if hint == none [Solution on p.~#page-of(solution)] else [
+    Hint on p.~#page-of(hint), solution on p.~#page-of(solution)
+  ],
+)))
+
+#let answer(title, body) = {
+  block(sticky: true, above: 1.5em, below: 0.8em, strong(title))
+  body
+}
+
+#let listing(columns, ..cells) = {
+  let cells = cells.pos()
+  set text(size: 9pt, hyphenate: false)
+  set par(justify: false, leading: 0.5em)
+  show raw: set text(size: 7.8pt)
+  let rules = (x, y) => (top: if y == 1 { 0.5pt } else if y > 1 { 0.25pt + luma(82%) })
+  block(spacing: 1.3em, kept(up-to: 12cm, align(center, block(stroke: (y: 0.8pt), table(
+    columns: columns, align: left, inset: (x: 5pt, y: 4.5pt), stroke: rules,
+    table.header(..cells.slice(0, columns).map(strong)),
+    ..cells.slice(columns).map(cell => table.cell(breakable: false, cell)),
+  )))))
+}
+
+#let register(across, ..entries) = {
+  let lines = entries.pos().map(((name, place)) => [
+    #see(place, name) #box(width: 1fr, repeat(gap: 0.3em, text(fill: grey)[.])) #page-of(place)
+  ])
+  let rows = calc.ceil(lines.len() / across)
+  grid(columns: (1fr,) * across, column-gutter: 2em, ..lines.chunks(rows).map(column => {
+    set par(spacing: 0.65em)
+    column.map(par).join()
+  }))
+}
+
+// Code and what it shows
+
+#let code(source, language, sticky: false) = block(sticky: sticky, kept(
+  up-to: 6cm, fill: luma(96%), inset: (x: 7pt, y: 7pt), radius: 2pt,
+  raw(source, lang: language, block: true),
+))
+
+#let printed(output) = block(above: 0.7em, kept(
+  up-to: 6cm, inset: (left: 7pt, y: 2pt), stroke: (left: 1pt + luma(75%)), raw(output, block: true),
+))
+
+#let verdict(outcome, sign, sentence) = block(
+  above: 0.7em, breakable: false, inset: (left: 7pt, y: 2pt), stroke: (left: 1pt + colours.at(outcome)),
+  par(justify: false, text(size: 9pt)[
+    #text(font: "DejaVu Sans", size: 8pt, weight: "bold", fill: colours.at(outcome), sign) #sentence
+  ]),
+)
+
+#let picture(svg, alt) = image(bytes(svg), format: "svg", alt: alt)
+
+#let plate(body, number, caption) = block(breakable: false, width: 100%, spacing: 1.4em, {
+  align(center, body)
+  block(above: 0.7em, inset: (x: 1em), text(size: 9pt)[#if number != none [*Figure #number.*] #caption])
+})
+
+// Each area is a rectangle in the units of the picture, and the link that covers it.
+#let map(svg, alt, width, height, ..areas) = {
+  let unit = calc.min(15.4cm / width, 20cm / height, 0.6pt)
+  align(center, box(width: width * unit, height: height * unit, {
+    image(bytes(svg), format: "svg", alt: alt, width: 100%)
+    for (x, y, w, h, link) in areas.pos() {
+      place(top + left, dx: x * unit, dy: y * unit, box(width: w * unit, height: h * unit, link))
+    }
+  }))
+}
+
+#let api(anchors, signature, name, body) = {
+  block(sticky: true, above: 1.5em, below: 0.8em, width: 100%, inset: 5pt, fill: luma(96%), {
+    anchors
+    show regex("\b" + name + "(\(|$)"): set text(weight: "bold", fill: indigo)
+    par(justify: false, hanging-indent: 1.5em, raw(signature))
+  })
+  pad(left: 1.2em, text(size: 9.5pt, body))
+}
+
+// Pages
+
+#let part(title) = {
+  pagebreak(weak: true)
+  heading(level: 1, title)
+}
+
+#let chapter(title, number: none) = context {
+  // A part's name stands above its first chapter.
+  let before = query(heading.where(outlined: true).before(here()))
+  if before == () or before.last().level > 1 { pagebreak(weak: true) }
+  heading(level: 2, if number != none [#number#h(0.7em)#title] else { title })
+}
+
+#let common(title, running-head, body) = {
+  set document(title: title, author: "The winsorlib developers")
+  set page(
+    paper: "a4", margin: (x: 2.8cm, top: 2.9cm, bottom: 2.7cm), numbering: "1", footer: none,
+    header: context text(size: 9pt, fill: grey, running-head()),
+  )
+  set text(font: ("New Computer Modern", "Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
+  set par(justify: true, leading: 0.62em, spacing: 1.15em)
+  set list(indent: 0.5em, spacing: 0.8em)
+  set enum(indent: 0.5em, spacing: 0.8em)
+  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: code-size)
+  show raw.where(block: true): set par(justify: false, leading: 0.55em)
+  show link: set text(fill: indigo)
+  show heading: set par(justify: false)
+  show heading: set text(hyphenate: false)
+  show heading.where(level: 1): it => block(below: 0pt, text(11pt, grey, weight: "regular", tracking: 1pt, upper(it.body)))
+  show heading.where(level: 2): it => block(above: 1.1em, below: 1.3em, text(21pt, indigo, it.body))
+  show heading.where(level: 3): set text(13pt)
+  show heading.where(level: 3): set block(above: 1.6em, below: 0.9em)
+  show heading.where(level: 4): set text(11pt)
+  body
+}
+
+#let book-head() = {
+  let now = here().page()
+  let chapters = query(heading.where(level: 2)).filter(it => it.location().page() <= now)
+  if chapters == () or chapters.last().location().page() == now { return }
+  let chapter = chapters.last()
+  let sections = query(heading.where(level: 3).after(chapter.location())).filter(it => it.location().page() <= now)
+  // The first section that starts on this page, or else the one that runs through it.
+  let section = (sections.filter(it => it.location().page() == now) + sections.rev()).at(0, default: chapter)
+  let (number, title) = (counter(page).display(), emph(chapter.body))
+  if calc.even(now) [#number #h(1fr) #title] else [#emph(section.body) #h(1fr) #number]
+}
+
+#let book(title, logo, body) = common(title, book-head, {
+  // A page that opens a chapter has no running head, so its number stands at the foot.
+  set page(footer: context if query(heading.where(level: 2)).any(it => it.location().page() == here().page()) {
+    align(center, text(size: 9pt, fill: grey, counter(page).display()))
+  })
+  align(center, {
+    set par(justify: false)
+    v(4cm)
+    image(bytes(logo), format: "svg", width: 3.2cm, alt: "The logo of winsorlib")
+    v(1cm)
+    text(30pt, indigo, weight: "bold", title.replace(", ", ",\n"))
+    v(0.8cm)
+    text(13pt)[
+      A companion to \
+      _Winsorized mean estimation with heavy tails \ and adversarial contamination_ \
+      by Anders Bredahl Kock and David Preinerstorfer
+    ]
+    v(1fr)
+    text(12pt)[The winsorlib developers]
+    v(2cm)
+  })
+  pagebreak()
+  align(bottom, text(9.5pt)[
+    This book is independent of the authors of the paper, which is at
+    #link("https://arxiv.org/abs/2504.08482")[arXiv:2504.08482]. Results and equations keep the
+    paper's numbers, and the index at the end says where each stands. Those whose number starts with
+    S are the book's own, and are not peer reviewed.
+
+    The pages are set from the same notebooks as the web edition, and every output was computed for
+    them. What the web pages fold away is left out: imports, code that only draws or tabulates, the
+    checks of the text, and the table under each verdict. Hints and solutions are at the back.
+
+    The book and its library are under the MIT licence.
+  ])
+  pagebreak()
+  heading(level: 2, outlined: false, bookmarked: true)[Contents]
+  {
+    show link: set text(fill: black)
+    show outline.entry.where(level: 1): it => block(above: 1.25em, sticky: true, text(indigo, strong(it.body())))
+    outline(title: none, depth: 2, indent: 0pt)
+  }
+  body
+})
+
+#let task(body) = block(breakable: false, width: 100%, inset: 7pt, fill: luma(96%), text(9.5pt, par(justify: false, body)))
+
+#let handout(title, body) = common(title, () => if here().page() > 1 [
+  #emph(title) #h(1fr) #counter(page).display()
+], body)

@@ -52,7 +52,6 @@ def _symbols() -> dict[str, str]:
         r"\qquad": "wide",
         r"\int": "integral",
         r"\prod": "product",
-        r"\dots": "dots.h",
         r"\phi": "phi.alt",
         r"\varphi": "phi",
         r"\epsilon": "epsilon.alt",
@@ -83,6 +82,7 @@ _FENCES = {
     for size, height in _HEIGHTS.items()
     for side, kind in (("l", "opening"), ("r", "closing"))
 }
+_OPERATORS = {*"+-=<>", *(f"\\{name}" for name in tex2unichar.mathbin | tex2unichar.mathrel)}
 _ENDS = ("}", "&", r"\\", "")
 
 
@@ -190,6 +190,8 @@ class _Reader:
             kind, height = _FENCES[token]
             fence = r"\|" if self._next == "|" and self._take() else self._atom()
             return _classed(kind, f"stretch({fence}, size: #{height}em)")
+        if token == r"\dots":
+            return "dots.h.c" if self._next in _OPERATORS else "dots.h"
         if token == r"\underbrace":
             body = self._atom()
             self._take("_")

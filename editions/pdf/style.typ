@@ -155,11 +155,11 @@
     paper: "a4", margin: (x: 2.8cm, top: 2.9cm, bottom: 2.7cm), numbering: "1", footer: none,
     header: context text(size: 9pt, fill: grey, running-head()),
   )
-  set text(font: ("New Computer Modern", "Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
+  set text(font: ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
   set par(justify: true, leading: 0.62em, spacing: 1.15em)
   set list(indent: 0.5em, spacing: 0.8em)
   set enum(indent: 0.5em, spacing: 0.8em)
-  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: code-size)
+  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans", "New Computer Modern Math"), size: code-size)
   show raw.where(block: true): set par(justify: false, leading: 0.55em)
   show link: set text(fill: indigo)
   show heading: set par(justify: false)

@@ -16,6 +16,8 @@ from editions import BuildError
 _FONTS = typst.Fonts(
     include_system_fonts=False, font_paths=[Path(mpl.get_data_path(), "fonts/ttf")]
 )
+# Matplotlib has a font of last resort, which would print a box for a missing character.
+_PREAMBLE = '#import "style.typ": *\n#set text(fallback: false)'
 
 
 def string(text: str) -> str:
@@ -44,7 +46,7 @@ def typeset(markup: str, target: Path, format: Literal["pdf", "png"] = "pdf") ->
     with TemporaryDirectory() as folder:
         shutil.copy(Path(__file__).with_name("style.typ"), folder)
         source = Path(folder, "main.typ")
-        source.write_text(f'#import "style.typ": *\n{markup}', "utf-8")
+        source.write_text(f"{_PREAMBLE}\n{markup}", "utf-8")
         try:
             # It is the archival standard that forbids missing characters.
             made, warnings = typst.compile_with_warnings(

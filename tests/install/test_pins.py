@@ -1,0 +1,53 @@
+"""requirements.txt against the package index, for every platform and Python of the README."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PYTHONS = ["3.11.0", "3.12.0", "3.13.0", "3.14.0", "3.15.0"]
+PLATFORMS = [
+    "x86_64-manylinux_2_28",
+    "aarch64-manylinux_2_28",
+    "x86_64-apple-darwin",
+    "aarch64-apple-darwin",
+    "x86_64-pc-windows-msvc",
+]
+
+
+def resolve(folder, python, platform, pins=ROOT / "requirements.txt"):
+    """Ask what an installation of everything would fetch, if nothing may be compiled."""
+    command = [sys.executable, "-m", "uv", "pip", "install", "--dry-run", "--target", folder]
+    command += ["--only-binary", ":all:", "--python-version", python, "--python-platform", platform]
+    command += ["--requirements", ROOT / "pyproject.toml", "--extra", "dev", "--constraints", pins]
+    environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "13.0"}
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("platform", PLATFORMS)
+@pytest.mark.parametrize("python", PYTHONS)
+def test_every_package_is_pinned_and_has_a_wheel(tmp_path, python, platform):
+    result = resolve(tmp_path, python, platform)
+    assert result.returncode == 0, result.stderr
+    chosen = set(re.findall(r"^ \+ (\S+==\S+)", result.stderr, re.M))
+    assert len(chosen) > 150
+    assert chosen <= set((ROOT / "requirements.txt").read_text().split())
+
+
+@pytest.mark.parametrize(
+    ("pin", "python", "platform"),
+    [
+        ("soupsieve==4.1.5", "3.11.0", "x86_64-manylinux_2_28"),  # needs Python 3.11.5
+        ("numpy==1.26.4", "3.13.0", "x86_64-pc-windows-msvc"),  # has no wheel for it
+    ],
+)
+def test_a_pin_that_does_not_fit_is_noticed(tmp_path, pin, python, platform):
+    name, pins = pin.partition("==")[0], (ROOT / "requirements.txt").read_text()
+    (tmp_path / "pins.txt").write_text(re.sub(rf"^{name}==.*", pin, pins, flags=re.M))
+    result = resolve(tmp_path, python, platform, tmp_path / "pins.txt")
+    assert result.returncode != 0
+    assert pin in result.stderr

@@ -16,7 +16,7 @@ _BACK = {"hint": "Hints", "solution": "Solutions"}
 
 
 class _BookWriter(Writer):
-    """Leave a page number in place of each hint and solution, and keep them for the back."""
+    """Keep hints and solutions for the back, and give their pages beside each question."""
 
     def __init__(self, page: Page, book: dict[str, Page]) -> None:
         super().__init__(page, book)
@@ -30,10 +30,14 @@ class _BookWriter(Writer):
         here, there = (string(f"{self._page.name}#{question}{end}") for end in ("", f"-{kind}"))
         head = content(call("anchor", there) + call("see", here, content(name)))
         self.kept[kind].append(call("answer", head, self._inside(node.children[1:])))
-        if is_box(node.next_node(descend=False, siblings=True), "solution"):
-            return ""
-        hint, solution = (string(f"{self._page.name}#{question}-{kind}") for kind in _BACK)
-        return call("pointers", hint if self.kept["hint"] else "none", solution)
+        return ""
+
+    def _pointers(self, question: nodes.Element) -> str:
+        hint, solution = (string(f"{self._page.name}#{question['ids'][0]}-{k}") for k in _BACK)
+        if "exercise" in question["classes"]:
+            return call("pointers", "none", solution)
+        has_hint = any(is_box(child, "hint") for child in question)
+        return call("pointers", hint, solution) if has_hint else ""
 
     def _question(self, node: nodes.Element) -> tuple[str, str]:
         """Return the id and name of the exercise, or the part of a problem, that is answered."""
@@ -88,7 +92,7 @@ def _index(pages: list[Page]) -> Iterator[str]:
             groups.setdefault(f"{group} {whose}", []).append(
                 (name, f"{page.name}#{node['ids'][0]}")
             )
-    for group in sorted(groups, reverse=True):
+    for group in sorted(groups, key=lambda name: ("book" in name, "Equations" in name)):
         entries = sorted(groups[group], key=lambda entry: _order(entry[0]))
         listed = (f"({content(escaped(name))}, {string(place)})" for name, place in entries)
         yield call("heading", content(group), level="3")

@@ -16,6 +16,7 @@ from editions import BuildError
 _TOKEN = re.compile(
     r"\\text\{[^{}\\$]*\}|\\(?:begin|end|operatorname)\{\w+\}|\\[A-Za-z]+|\\.|\S", re.S
 )
+_LEADING_SIGN = re.compile(r"^((?:quad |wide )*)(minus|\\\+)")
 _TAG = re.compile(r"\\tag\{(.+?)\}")
 
 
@@ -98,7 +99,7 @@ def convert(tex: str) -> Formula:
     r"""Return a formula in Typst.
 
     >>> convert(r"\sqrt{x_i} \le 12 \tag{B.1}")
-    Formula(body='sqrt(attach(x, b: i))/**/class("relation", \\≤) 12', tag='B.1')
+    Formula(body='sqrt(attach(x, b: i))/**/class("relation", \\≤)/**/12', tag='B.1')
     """
     tag = _TAG.search(tex)
     try:
@@ -134,7 +135,10 @@ class _Reader:
         rows, gaps = [self._sequence()], itertools.cycle(ampersands)
         while self._next in ("&", r"\\"):
             if self._take() == "&":
-                rows[-1] += next(gaps) + self._sequence()
+                cell = self._sequence()
+                if "aligned" in begin:  # a sign that continues a sum is spaced as in a sum
+                    cell = _LEADING_SIGN.sub(r'\1class("binary", \2)', cell)
+                rows[-1] += next(gaps) + cell
             elif self._next == "[":
                 raise ValueError("a row may not start with [, which TeX reads as a distance")
             else:

@@ -35,6 +35,7 @@ def frames(slider: Json) -> Figure:
     (control,) = layout["sliders"]
     last, active = len(control["steps"]) - 1, control.get("active", 0)
     shown = sorted({0, active if 0 < active < last else last // 2, last})
+    is_wordy = any(len(step["label"]) > 16 for step in control["steps"])
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(7.2, 3.2), layout="constrained")
         axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
@@ -43,13 +44,14 @@ def frames(slider: Json) -> Figure:
             for i, trace in enumerate(slider["data"]):
                 moved = {a: data[moving.index(i)] for a, data in changes.items() if i in moving}
                 _draw(ax, trace | moved)
-            ax.set_title(_plain(control["currentvalue"]["prefix"] + step["label"]))
+            title = _plain(control["currentvalue"]["prefix"] + step["label"])
+            ax.set_title(title.replace(", ", "\n", 1) if is_wordy else title)
             for name in "xy":
                 _scale(ax, name, layout[f"{name}axis"])
         figure.supxlabel(_title(layout["xaxis"]), fontsize="medium")
         axes[0].set_ylabel(_title(layout["yaxis"]))
         entries = axes[0].get_legend_handles_labels()
-        figure.legend(*entries, loc="outside upper center", ncols=4, frameon=False)
+        figure.legend(*entries, loc="outside upper center", ncols=5, frameon=False)
     return figure
 
 

@@ -1,5 +1,6 @@
 """Turn a page's tree into Typst markup. An element without a method here fails the build."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _PLAIN |= {"definition_list", "field_list", "desc_content", "field_body", "defin
 _WRAPPED = {"emphasis": "emph", "strong": "strong", "literal_strong": "strong"}
 _WRAPPED |= {"literal_emphasis": "emph", "rubric": "rubric", "field_name": "rubric"}
 _BOXES = ("own", "result", "recap", "hint", "solution", "note", "dropdown")
+_LINES_KEPT_WITH_OUTPUT = 16  # longer code would leave half a page empty
 
 
 def is_box(node: nodes.Node | None, kind: str) -> bool:
@@ -41,7 +43,7 @@ class Writer:
         if method := getattr(self, f"_{kind}", None):
             markup = str(method(node))
         elif kind in _WRAPPED:
-            markup = call(_WRAPPED[kind], self._inside(node))
+            markup = call(_WRAPPED[kind], f"[{self.write_all(node)}]")  # keeps spaces at its ends
         elif kind in _PLAIN:
             markup = self.write_all(node)
         else:
@@ -59,6 +61,10 @@ class Writer:
         """Mark the places to which links lead. They go inside a block, to stay on its page."""
         return "".join(call("anchor", string(f"{self._page.name}#{id}")) for id in node["ids"])
 
+    def _pointers(self, question: nodes.Element) -> str:
+        """Return what stands beside the title of an exercise, or of a part of a problem."""
+        return ""
+
     # Text
 
     def _title(self, node: nodes.Element) -> str:
@@ -69,7 +75,9 @@ class Writer:
             raise BuildError(f"{self._page.name}: the title {node.astext()} heads no section.")
         anchors = self._anchors(node.parent)
         if level > 1:
-            return call("heading", self._inside(node), level=str(level + 1)) + anchors
+            heading = call("heading", self._inside(node), level=str(level + 1)) + anchors
+            pointers = self._pointers(node.parent)
+            return call("question", content(heading), content(pointers)) if pointers else heading
         anchors += call("anchor", string(self._page.name))
         return call("chapter", self._inside(node), number=str(self._page.number).lower()) + anchors
 
@@ -88,7 +96,10 @@ class Writer:
         return call("raw", string(node.astext().replace("\n", " ")))
 
     def _math(self, node: nodes.Element) -> str:
-        return f"${convert(node.astext()).body}$"
+        following = node.next_node(descend=False, siblings=True)
+        # A word joiner keeps "p-quantile" from breaking before its hyphen.
+        joiner = "\u2060" if following and following.astext().startswith("-") else ""
+        return f"${convert(node.astext()).body}${joiner}"
 
     def _math_block(self, node: nodes.Element) -> str:
         tex = node.astext()
@@ -99,6 +110,8 @@ class Writer:
     def _reference(self, node: nodes.Element) -> str:
         address = node.get("refuri") or f"page:{self._page.name}#{node['refid']}"
         linked = self._link_to(address, self.write_all(node))
+        if re.fullmatch(r"[A-Z]\w+ \w\.\d+", node.astext()):
+            return call("box", content(linked))  # "Lemma B.2" stays on one line
         page = self._book.get(address.removeprefix("page:"))
         if page is None or node.astext().isdecimal():
             return linked
@@ -139,7 +152,7 @@ class Writer:
     def _exercise_enumerable_node(self, node: nodes.Element) -> str:
         title, *body = node.children
         head = f"{self._anchors(node)}Exercise {self._page.numbers[node['ids'][0]]}"
-        head += self.write_all(title.children)
+        head += self.write_all(title.children) + self._pointers(node)
         return call("panel", '"exercise"', content(head), self._inside(body))
 
     # Code and what it shows
@@ -152,10 +165,11 @@ class Writer:
         text = node.astext().rstrip("\n")
         if "output" in node["classes"]:
             return call("printed", string(text))
-        text = string(text.replace("\n\n\n", "\n\n"))  # one blank line is enough on paper
+        text = text.replace("\n\n\n", "\n\n")  # one blank line is enough on paper
         language = {"ipython3": "python", "bibtex": "bib"}.get(node["language"], node["language"])
         before_output = "cell_input" in node.parent["classes"] and len(node.parent.parent) > 1
-        return call("code", text, string(language), sticky=str(before_output).lower())
+        sticky = before_output and text.count("\n") < _LINES_KEPT_WITH_OUTPUT
+        return call("code", string(text), string(language), sticky=str(sticky).lower())
 
     def _doctest_block(self, node: nodes.Element) -> str:
         return call("code", string(node.astext()), '"python"')

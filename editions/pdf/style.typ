@@ -48,22 +48,37 @@
 
 #let panel(kind, title, body) = {
   let colour = colours.at(kind, default: grey)
-  block(above: 1.3em, below: if kind == "exercise" { 0.6em } else { 1.3em }, sticky: kind == "exercise", kept(
+  block(spacing: if kind == "exercise" { 1em } else { 1.3em }, kept(
     up-to: 11cm, inset: (x: 9pt, y: 9pt), stroke: (left: 1.6pt + colour), fill: colour.lighten(95%),
-    { block(sticky: true, below: 0.85em, text(fill: colour, weight: "bold", title)); body },
+    { block(sticky: true, width: 100%, below: 0.85em, text(fill: colour, weight: "bold", title)); body },
   ))
 }
 
-#let pointers(hint, solution) = block(above: 0.6em, below: 1em, width: 100%, align(right, text(
-  size: 8.5pt, fill: grey,
+#let pointers(hint, solution) = h(1fr) + box(text(
+  size: 8.5pt, fill: grey, weight: "regular",
   if hint == none [Solution on p.~#page-of(solution)] else [
     Hint on p.~#page-of(hint), solution on p.~#page-of(solution)
   ],
-)))
+))
+
+#let question(title, pointers) = block(sticky: true, above: 1.5em, below: 0.9em, {
+  show heading.where(level: 3): set text(11.5pt)
+  grid(columns: (auto, 1fr), align: bottom, title, pointers)
+})
 
 #let answer(title, body) = {
   block(sticky: true, above: 1.5em, below: 0.8em, strong(title))
   body
+}
+
+// Where a table must wrap, Typst would give a column of numbers as much room as one of prose.
+#let shares(rows, room) = {
+  let columns = array.zip(..rows).map(column => column.map(cell => measure(cell).width + 10pt))
+  let widest = columns.map(column => calc.max(..column))
+  if widest.sum() <= room { return columns.len() }
+  columns.zip(widest).map(((column, most)) => if most <= room / columns.len() { auto } else {
+    calc.sqrt(column.sum().pt()) * 1fr
+  })
 }
 
 #let listing(columns, ..cells) = {
@@ -72,11 +87,12 @@
   set par(justify: false, leading: 0.5em)
   show raw: set text(size: 7.8pt)
   let rules = (x, y) => (top: if y == 1 { 0.5pt } else if y > 1 { 0.25pt + luma(82%) })
-  block(spacing: 1.3em, kept(up-to: 12cm, align(center, block(stroke: (y: 0.8pt), table(
-    columns: columns, align: left, inset: (x: 5pt, y: 4.5pt), stroke: rules,
-    table.header(..cells.slice(0, columns).map(strong)),
+  let cells = cells.slice(0, columns).map(strong) + cells.slice(columns)
+  block(spacing: 1.3em, layout(area => kept(up-to: 12cm, align(center, block(stroke: (y: 0.8pt), table(
+    columns: shares(cells.chunks(columns), area.width), align: left, inset: (x: 5pt, y: 4.5pt), stroke: rules,
+    table.header(..cells.slice(0, columns)),
     ..cells.slice(columns).map(cell => table.cell(breakable: false, cell)),
-  )))))
+  ))))))
 }
 
 #let register(across, ..entries) = {
@@ -84,10 +100,10 @@
     #see(place, name) #box(width: 1fr, repeat(gap: 0.3em, text(fill: grey)[.])) #page-of(place)
   ])
   let rows = calc.ceil(lines.len() / across)
-  grid(columns: (1fr,) * across, column-gutter: 2em, ..lines.chunks(rows).map(column => {
+  block(breakable: false, grid(columns: (1fr,) * across, column-gutter: 2em, ..lines.chunks(rows).map(column => {
     set par(spacing: 0.65em)
     column.map(par).join()
-  }))
+  })))
 }
 
 // Code and what it shows
@@ -146,7 +162,7 @@
   // A part's name stands above its first chapter.
   let before = query(heading.where(outlined: true).before(here()))
   if before == () or before.last().level > 1 { pagebreak(weak: true) }
-  heading(level: 2, if number != none [#number#h(0.7em)#title] else { title })
+  heading(level: 2, if number != none [#text[#number]<chapter-number>#h(0.7em)#title] else { title })
 }
 
 #let common(title, running-head, body) = {
@@ -164,6 +180,7 @@
   show link: set text(fill: indigo)
   show heading: set par(justify: false)
   show heading: set text(hyphenate: false)
+  show heading: it => { show raw: set text(size: 11.5pt); it }
   show heading.where(level: 1): it => block(below: 0pt, text(11pt, grey, weight: "regular", tracking: 1pt, upper(it.body)))
   show heading.where(level: 2): it => block(above: 1.1em, below: 1.3em, text(21pt, indigo, it.body))
   show heading.where(level: 3): set text(13pt)
@@ -222,6 +239,7 @@
   heading(level: 2, outlined: false, bookmarked: true)[Contents]
   {
     show link: set text(fill: black)
+    show <chapter-number>: it => box(width: 1em, align(right, it))
     show outline.entry.where(level: 1): it => block(above: 1.25em, sticky: true, text(indigo, strong(it.body())))
     outline(title: none, depth: 2, indent: 0pt)
   }

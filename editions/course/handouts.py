@@ -22,6 +22,12 @@ class _SheetWriter(Writer):
         self._tasks, self._solved = lecture.tasks(), solved
         self.hints: list[str] = []
 
+    def _paragraph(self, node: nodes.Element) -> str:
+        markup = super()._paragraph(node)
+        is_last = is_box(node.next_node(descend=False, siblings=True), "hint")
+        has_task = is_last and part_of(node.parent[0].astext()) in self._tasks
+        return call("leading-in", content(markup)) if has_task else markup
+
     def _admonition(self, node: nodes.Element) -> str:
         if is_box(node, "solution"):
             return super()._admonition(node) if self._solved else ""
@@ -42,7 +48,7 @@ def _announced(task: Task) -> str:
 def write_sheet(lecture: Lecture, book: Book, target: Path, *, solved: bool) -> None:
     """Write the problem, either with hints for the student or with solutions."""
     page, writer = book[lecture.problem], _SheetWriter(lecture, book, solved=solved)
-    title = page.title.astext() + ", with solutions" * solved
+    title = page.title.astext() + " (with solutions)" * solved
     kind = "solutions" if solved else "homework"
     parts = [
         f"#show: handout.with({string(title)})",

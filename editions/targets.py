@@ -84,7 +84,7 @@ def install_test() -> None:
 def edition_test() -> None:
     """Build and test the live site, the PDF and the course."""
     prepare("dev")
-    _run(SCRIPTS / "pytest", "-q", "tests/editions")
+    _run(SCRIPTS / "pytest", "-q", "tests/editions", "editions/pdf/formulas.py")
 
 
 def bench() -> None:

@@ -50,8 +50,9 @@ def data():
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright  # the tests of the library do without it
+    from playwright.sync_api import expect, sync_playwright  # the library's tests do without it
 
+    expect.set_options(timeout=120_000)  # the default of 5 s would time a busy machine
     names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
     executable = next(filter(None, map(shutil.which, names)), None)
     if executable is None:

@@ -20,7 +20,6 @@ ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(ROOT.glob("book/**/[!.]*.ipynb"))
 NOTEBOOKS = [path for path in NOTEBOOKS if "checkpoint" not in path.name]
 PATIENCE = 120  # seconds; only a failing test waits so long
-expect.set_options(timeout=1000 * PATIENCE)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Run Sphinx on the book as Jupyter Book does, with an edition's own extension."""
 
 import hashlib
+import signal
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -58,6 +59,7 @@ def _files(sources: Iterable[Path]) -> list[Path]:
 
 def command(main: Callable[[], None]) -> None:
     """Run an edition from the command line."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that workers are ended too
     try:
         main()
     except BuildError as error:

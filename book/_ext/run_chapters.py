@@ -5,9 +5,10 @@ script, it stores the outputs in the notebooks that it is given.
 """
 
 import os
+import signal
 import sys
 from concurrent.futures import Future, ProcessPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +36,18 @@ def _start(paths: dict[str, Path]) -> dict[str, Future[str]]:
     }
 
 
+def _stop(*_: object) -> None:
+    """End the workers, which would otherwise go on with the chapters in their queue."""
+    for worker in active_children():
+        worker.kill()  # nbclient catches gentler signals; a kernel ends with its parent
+    raise KeyboardInterrupt
+
+
 def _start_all(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     if app.config.run_chapters:
         paths = {name: Path(env.doc2path(name)) for name in docnames}
+        signal.signal(signal.SIGINT, _stop)
+        signal.signal(signal.SIGTERM, _stop)
         _running.update(_start({n: path for n, path in paths.items() if path.suffix == ".ipynb"}))
 
 

@@ -7,7 +7,7 @@ import hashlib
 import os
 import runpy
 from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from pathlib import Path
 
 import nbformat
@@ -47,10 +47,15 @@ def run_all(paths: list[Path]) -> None:
     due = [path for path in paths if not _kept(path).exists()]
     with ProcessPoolExecutor(min(os.cpu_count() or 1, 8), get_context("spawn")) as pool:
         runs = [pool.submit(_run, path, f"{i} of {len(due)}") for i, path in enumerate(due, 1)]
-        for path, run in zip(due, runs, strict=True):
-            if failure := run.exception():
-                pool.shutdown(cancel_futures=True)
-                raise BuildError(f"{path.name} failed to run: {failure}")
+        try:
+            for path, run in zip(due, runs, strict=True):
+                if failure := run.exception():
+                    raise BuildError(f"{path.name} failed to run: {failure}")
+        except BaseException:
+            # Even after Ctrl-C, the pool would go on with the chapters in its queue.
+            for worker in active_children():
+                worker.kill()  # nbclient catches gentler signals; a kernel ends with its parent
+            raise
 
 
 def for_print(path: Path) -> str:

@@ -54,7 +54,12 @@ class _Kernels(AsyncMappingKernelManager):
         manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         manager.update_config(_transport(Path(self.connection_dir, uuid4().hex[:8])))
         kwargs["cwd"] = self.root_dir
-        kwargs["extra_arguments"] = ["--ext=editions.live.rewind", "--log-level=ERROR"]
+        kwargs["extra_arguments"] = [
+            "--ext=editions.live.rewind",
+            "--log-level=ERROR",
+            "--InteractiveShell.display_page=True",  # the page has no pager for `name?`
+            "--InteractiveShell.xmode=Plain",  # a long traceback would bury its message
+        ]
         return manager, name, kernel_id
 
 

@@ -243,6 +243,19 @@ def test_printed_text_and_errors_stay_text(scratch):
         assert output.locator("img, b, mjx-container").count() == 0
 
 
+def test_help_is_shown_and_a_traceback_is_short(scratch):
+    output = run(scratch, "import winsorlib as wl\nwl.winsorized_mean?")
+    assert "Return the winsorized mean" in output.inner_text()
+    lines = (
+        run(scratch, "import winsorlib as wl; wl.winsorized_mean([1, 2, 3], eps=0.7)")
+        .inner_text()
+        .strip()
+        .splitlines()
+    )
+    assert "got eps=0.7" in lines[-1]
+    assert len(lines) < 25
+
+
 def test_a_table_a_slider_and_a_progress_bar(scratch):
     plots = "from winsorlib.plots import *\n"
     output = run(scratch, plots + "table(['$c_1$', '<b>'], [(1000, 0.12345)])")

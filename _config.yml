@@ -5,7 +5,7 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
 
-# The extension run_chapters executes the notebooks, several at a time.
+# booktools.site has the notebooks run, several at a time, and reuses their last run.
 execute:
   execute_notebooks: "off"
 
@@ -25,17 +25,8 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
-    run_chapters: book/_ext
-    paper_links: book/_ext
-    citation_links: book/_ext
-    code_links: book/_ext
-    previews: book/_ext
-    addresses: book/_ext
-    downloads: book/_ext
-    tagged_cells: book/_ext
-    offline_scripts: book/_ext
+    booktools.site: .
   config:
-    run_chapters: true
     myst_heading_anchors: 2
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -21,6 +21,6 @@ if __name__ == "__main__":
             )
         os.execv(python, [python] + sys.argv)  # noqa: RUF005
 
-    from editions.targets import main
+    from booktools.targets import main
 
     sys.exit(main(sys.argv[1:]))

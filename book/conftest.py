@@ -1,6 +1,5 @@
 """Give nbval's kernels private sockets too, as several start at once."""
 
-import runpy
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from uuid import uuid4
@@ -9,8 +8,7 @@ import pytest
 from jupyter_client.manager import KernelManager
 from nbval import kernel
 
-_HELPER = Path(__file__).parent / "_ext" / "chapter_kernel.py"
-transport = runpy.run_path(str(_HELPER))["transport"]
+from booktools.run.kernel import transport
 
 
 def pytest_configure(config):

@@ -15,7 +15,8 @@ import tomllib
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from editions import ROOT, BuildError
+from booktools import ROOT, BuildError
+from booktools.processes import call
 
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
@@ -50,7 +51,7 @@ def prepare(extra: str) -> None:
         return
     print(f'Installing the packages of "{extra}" into .venv. This can take minutes.', flush=True)
     install = ["install", "--quiet", "--constraint", "requirements.txt", "--editable"]
-    if subprocess.call([PYTHON, "-m", "pip", *install, f".[{extra}]"], cwd=ROOT):
+    if call(PYTHON, "-m", "pip", *install, f".[{extra}]"):
         raise BuildError("The installation failed, as pip explains above.")
     # Building the font cache inside a chapter would add a message to its output.
     subprocess.run([PYTHON, "-c", "import matplotlib.pyplot"], capture_output=True)
@@ -92,7 +93,7 @@ def _create() -> _Record:
         shutil.rmtree(VENV)
     # The running Python may be that of the .venv which has just been removed.
     base = getattr(sys, "_base_executable", sys.executable)
-    if subprocess.call([base, "-m", "venv", VENV]):
+    if call(base, "-m", "venv", VENV):
         raise BuildError(f"{base} could not make {VENV}, as shown above.")
     record = _Record(str(ROOT), _identity())
     record.save()

@@ -8,10 +8,10 @@ import ast
 import json
 import re
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).parents[2]
+from booktools import ROOT
+
 STORED = ROOT / "winsorlib/claims/_steps.json"
 KINDS = ("proved", "examples", "definitions")
 UNPROVED = "**Not proved by machine:** "
@@ -50,6 +50,11 @@ def count() -> dict[str, dict[str, Any]]:
     }
 
 
-def store() -> None:
-    """Write the counts into the library, so that a downloaded notebook can show them."""
-    STORED.write_text(json.dumps(count(), indent=1, ensure_ascii=False) + "\n", "utf-8")
+def store() -> bool:
+    """Write the counts into the library, so that a downloaded notebook can show them.
+
+    Return whether they have changed.
+    """
+    old, new = STORED.read_text("utf-8"), json.dumps(count(), indent=1, ensure_ascii=False) + "\n"
+    STORED.write_text(new, "utf-8", newline="\n")
+    return new != old

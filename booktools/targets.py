@@ -4,14 +4,15 @@ import glob
 import os
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from editions import BUILD, ROOT, BuildError
-from editions.environment import PYTHON, SCRIPTS, prepare
+from booktools import BUILD, ROOT, BuildError
+from booktools.environment import PYTHON, SCRIPTS, prepare
+from booktools.processes import call, call_interactive
+from booktools.sources import rebuilding
 
 
 class _StoppedError(Exception):
@@ -21,9 +22,11 @@ class _StoppedError(Exception):
 def book() -> None:
     """Run every chapter, and build the site."""
     prepare("site")
-    for old in ("html", ".doctrees", "jupyter_execute"):
-        shutil.rmtree(BUILD / old, ignore_errors=True)
-    _run(SCRIPTS / "jupyter-book", "build", ".", "-W", "--keep-going", "--nitpick", "--quiet")
+    with rebuilding(BUILD / "html"):
+        _run(PYTHON, "-m", "booktools.run")  # inside Sphinx, a failure would come with a traceback
+        for old in (".doctrees", "jupyter_execute"):
+            shutil.rmtree(BUILD / old, ignore_errors=True)
+        _run(SCRIPTS / "jupyter-book", "build", ".", "-W", "--keep-going", "--nitpick", "--quiet")
     print("Open", (BUILD / "html" / "book" / "index.html").as_uri())
 
 
@@ -38,33 +41,40 @@ def test() -> None:
 def live() -> None:
     """Serve the site with cells that run."""
     prepare("live")
-    _run(PYTHON, "-m", "editions.live")
+    _run(PYTHON, "-m", "booktools.live")
 
 
 def pdf() -> None:
     """Write the book as a PDF."""
     prepare("pdf")
-    _run(PYTHON, "-m", "editions.pdf")
+    _run(PYTHON, "-m", "booktools.pdf")
 
 
 def course() -> None:
     """Write the homework for students and for instructors."""
     prepare("course")
-    _run(PYTHON, "-m", "editions.course")
+    _run(PYTHON, "-m", "booktools.course")
 
 
 def lab() -> None:
     """Open the chapters in JupyterLab."""
     prepare("book")
-    _run(SCRIPTS / "jupyter", "lab", "book")
+    _run(SCRIPTS / "jupyter", "lab", "book", call=call_interactive)
 
 
 def refresh() -> None:
     """Rewrite the stored outputs. CHAPTERS=book/05-lambert.ipynb names some."""
     prepare("site")
-    patterns = os.environ.get("CHAPTERS", "book/*.ipynb book/*/*.ipynb").split()
+    patterns = os.environ.get("CHAPTERS", "").split()
     paths = [path for p in patterns for path in sorted(glob.glob(p, root_dir=ROOT)) or [p]]
-    _run(PYTHON, "book/_ext/run_chapters.py", *paths)
+    _run(PYTHON, "-m", "booktools.refresh", *paths)
+
+
+def diff() -> None:
+    """Show the changes since the last commit, notebooks cell by cell. BASE=main names another."""
+    prepare("diff")
+    driver = "diff.jupyternotebook.command=git-nbdiffdriver diff"  # .gitattributes asks for it
+    _run("git", "-c", driver, "diff", os.environ.get("BASE", "HEAD"), "--", call=call_interactive)
 
 
 def lint() -> None:
@@ -84,7 +94,7 @@ def install_test() -> None:
 def edition_test() -> None:
     """Build and test the live site, the PDF and the course."""
     prepare("dev")
-    _run(SCRIPTS / "pytest", "-q", "tests/editions", "editions/pdf/formulas.py")
+    _run(SCRIPTS / "pytest", "-q", "tests/editions", "booktools/pdf/formulas.py")
 
 
 def bench() -> None:
@@ -109,23 +119,16 @@ def clean() -> None:
 
 
 _FOR_READERS = [book, test, live, pdf, course, lab]
-_FOR_AUTHORS = [refresh, lint, install_test, edition_test, bench, pins, clean]
+_FOR_AUTHORS = [refresh, diff, lint, install_test, edition_test, bench, pins, clean]
 TARGETS: dict[str, Callable[[], None]] = {
     target.__name__.replace("_", "-"): target for target in _FOR_READERS + _FOR_AUTHORS
 }
 
 
-def _run(*command: str | Path) -> None:
+def _run(*command: str | Path, call: Callable[..., int] = call) -> None:
     # Jupyter starts its kernel with the first python on the path. Windows needs UTF-8 named.
     path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
-    child = subprocess.Popen(command, cwd=ROOT, env=os.environ | {"PATH": path, "PYTHONUTF8": "1"})
-    # Ctrl-C reaches the child too, which must be given the time to end its kernels.
-    interrupt = signal.signal(signal.SIGINT, lambda *_: None)
-    terminate = signal.signal(signal.SIGTERM, lambda *_: child.terminate())
-    status = child.wait()
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, terminate)
-    if status:
+    if call(*command, env=os.environ | {"PATH": path, "PYTHONUTF8": "1"}):
         raise _StoppedError
 
 
@@ -137,7 +140,10 @@ def main(arguments: list[str]) -> int | str:
         rest = [argument for argument in arguments if not argument.startswith("PYTHON=")]
         if not shutil.which(python):
             return f"PYTHON={python} names no program."
-        return subprocess.call([python, ROOT / "make.py", *rest], env=os.environ | settings)
+        again = [python, str(ROOT / "make.py"), *rest]
+        if os.name == "posix":  # so that a signal reaches the process that runs the target
+            os.execvpe(python, again, os.environ | settings)
+        return subprocess.call(again, env=os.environ | settings)
     if not names or not set(names) <= TARGETS.keys():
         unknown = "".join(f"There is no target {name}.\n" for name in names if name not in TARGETS)
         listing = "".join(f"\n  {name:13} {target.__doc__}" for name, target in TARGETS.items())

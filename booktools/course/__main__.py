@@ -5,12 +5,11 @@ import json
 import shutil
 from pathlib import Path
 
-from editions import BUILD, BuildError
-from editions.building import command
-from editions.course.handouts import write_figures, write_sheet
-from editions.course.notebooks import write_assignments
-from editions.course.plan import lectures
-from editions.pdf.pages import read
+from booktools import BUILD, BuildError, command
+from booktools.course.handouts import write_figures, write_sheet
+from booktools.course.notebooks import write_assignments
+from booktools.course.plan import lectures
+from booktools.pdf.pages import read
 
 _COURSE = BUILD / "course"
 _WRITTEN = _COURSE / ".written.json"

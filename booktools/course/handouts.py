@@ -6,10 +6,10 @@ from pathlib import Path
 
 from docutils import nodes
 
-from editions.course.plan import Lecture, Task, part_of
-from editions.pdf.markup import Writer, is_box
-from editions.pdf.pages import Page
-from editions.pdf.typesetting import call, content, escaped, string, typeset
+from booktools.course.plan import Lecture, Task, part_of
+from booktools.pdf.markup import Writer, is_box
+from booktools.pdf.pages import Page
+from booktools.pdf.typesetting import call, content, escaped, string, typeset
 
 Book = Mapping[str, Page]
 

@@ -12,8 +12,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbgrader.converters import GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
-from editions import BuildError
-from editions.course.plan import Lecture, Task, part_of
+from booktools import BuildError
+from booktools.course.plan import Lecture, Task, part_of
 
 _INSTRUCTIONS = """\
 **How to use this notebook.** It is for the parts that need code. Write your proofs and \

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import nbformat
 
-from editions import ROOT
+from booktools import ROOT
 
 
 @dataclass(frozen=True)

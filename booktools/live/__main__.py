@@ -1,22 +1,26 @@
-"""``make live``: build the site from the stored outputs, unless that is done, and serve it."""
+"""``make live``: serve a copy of the site, with the scripts that make its cells run."""
 
 import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from editions import BUILD, ROOT
-from editions.building import build, command, fingerprint
-from editions.live.server import serve
+from booktools import command
+from booktools.building import current_site
+from booktools.live.server import serve
+
+_HEAD = """<link rel="stylesheet" href="/_static/live/live.css">
+<script type="module" src="/_static/live/page.js"></script>
+</head>"""
 
 
 def main() -> None:
-    folder = BUILD / "live"
-    sources = [ROOT / name for name in ("book", "editions/live", "_config.yml", "_toc.yml")]
-    finished = folder / fingerprint(*sources)
-    if not finished.exists():
-        print("Building the site from the stored outputs.", flush=True)
-        shutil.rmtree(folder, ignore_errors=True)
-        build("html", "editions.live", folder)
-        finished.touch()
-    serve(folder / "html")
+    # A copy stays whole while `make book` rebuilds the original.
+    with TemporaryDirectory() as folder:
+        site = shutil.copytree(current_site(), Path(folder, "site"))
+        shutil.copytree(Path(__file__).with_name("static"), site / "_static", dirs_exist_ok=True)
+        for page in site.glob("book/**/*.html"):
+            page.write_text(page.read_text("utf-8").replace("</head>", _HEAD, 1), "utf-8")
+        serve(site)
 
 
 command(main)

@@ -7,7 +7,6 @@ origin. Kernels work in a temporary folder, and end with the page that started t
 
 import asyncio
 import os
-import runpy
 import secrets
 import signal
 from pathlib import Path
@@ -22,10 +21,9 @@ from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelMana
 from tornado import ioloop, web
 from traitlets.config import Config
 
-from editions import ROOT
-from editions.live.handlers import routes
-
-_transport = runpy.run_path(str(ROOT / "book" / "_ext" / "chapter_kernel.py"))["transport"]
+from booktools import ROOT
+from booktools.live.handlers import routes
+from booktools.run.kernel import transport
 
 
 class _Gate(IdentityProvider):
@@ -52,10 +50,10 @@ class _Kernels(AsyncMappingKernelManager):
 
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
-        manager.update_config(_transport(Path(self.connection_dir, uuid4().hex[:8])))
+        manager.update_config(transport(Path(self.connection_dir, uuid4().hex[:8])))
         kwargs["cwd"] = self.root_dir
         kwargs["extra_arguments"] = [
-            "--ext=editions.live.rewind",
+            "--ext=booktools.live.rewind",
             "--log-level=ERROR",
             "--InteractiveShell.display_page=True",  # the page has no pager for `name?`
             "--InteractiveShell.xmode=Plain",  # a long traceback would bury its message

@@ -1,9 +1,8 @@
 """``make pdf``."""
 
-from editions import BUILD
-from editions.building import command
-from editions.pdf.book import write_book
-from editions.pdf.pages import read
+from booktools import BUILD, command
+from booktools.pdf.book import write_book
+from booktools.pdf.pages import read
 
 
 def main() -> None:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from docutils import nodes
 
-from editions import ROOT
-from editions.pdf.markup import Writer, is_box
-from editions.pdf.pages import Page
-from editions.pdf.typesetting import call, content, escaped, string, typeset
+from booktools import ROOT
+from booktools.pdf.markup import Writer, is_box
+from booktools.pdf.pages import Page
+from booktools.pdf.typesetting import call, content, escaped, string, typeset
 
 _BACK = {"hint": "Hints", "solution": "Solutions"}
 

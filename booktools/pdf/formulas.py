@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from docutils.utils.math import tex2unichar
 
-from editions import BuildError
+from booktools import BuildError
 
 _TOKEN = re.compile(
     r"\\text\{[^{}\\$]*\}|\\(?:begin|end|operatorname)\{\w+\}|\\[A-Za-z]+|\\.|\S", re.S
@@ -209,4 +209,4 @@ class _Reader:
             return _SYMBOLS[token]
         if token.isalnum():
             return token
-        raise ValueError(f"{token} is not known to editions/pdf/formulas.py")
+        raise ValueError(f"{token} is not known to booktools/pdf/formulas.py")

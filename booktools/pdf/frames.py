@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from editions import BuildError
+from booktools import BuildError
 
 Json = dict[str, Any]
 
@@ -64,7 +64,7 @@ def as_svg(figure: Figure) -> str:
 
 def _require_known(settings: Json, known: set[str]) -> None:
     if unknown := settings.keys() - known:
-        raise BuildError(f"editions/pdf/frames.py cannot draw a slider's {', '.join(unknown)}.")
+        raise BuildError(f"booktools/pdf/frames.py cannot draw a slider's {', '.join(unknown)}.")
 
 
 def _draw(ax: Axes, trace: Json) -> None:
@@ -90,7 +90,7 @@ def _draw(ax: Axes, trace: Json) -> None:
             style["fillstyle"] = "none" if marker["symbol"].endswith("open") else "full"
             ax.plot(x, y, color=marker["color"], alpha=opacity, label=label, ls="", **style)
         case kind:
-            raise BuildError(f"editions/pdf/frames.py cannot draw a trace of the kind {kind}.")
+            raise BuildError(f"booktools/pdf/frames.py cannot draw a trace of the kind {kind}.")
 
 
 def _scale(ax: Axes, name: str, settings: Json) -> None:
@@ -115,5 +115,5 @@ def _plain(text: str) -> str:
     text = re.sub(r"<sub>(.+?)</sub>", r"$_{\\mathregular{\1}}$", text.replace("$", r"\$"))
     text = re.sub(r"<sup>(.+?)</sup>", r"$^{\\mathregular{\1}}$", text).replace("<br>", "\n")
     if tag := re.search(r"</?\w+>", text):
-        raise BuildError(f"editions/pdf/frames.py cannot draw {tag[0]} in a slider's text.")
+        raise BuildError(f"booktools/pdf/frames.py cannot draw {tag[0]} in a slider's text.")
     return html.unescape(text)

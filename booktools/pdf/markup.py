@@ -6,11 +6,11 @@ from pathlib import Path
 
 from docutils import nodes
 
-from editions import ROOT, BuildError
-from editions.pdf.formulas import convert
-from editions.pdf.outputs import html_output
-from editions.pdf.pages import Page
-from editions.pdf.typesetting import call, content, escaped, string
+from booktools import ROOT, BuildError
+from booktools.pdf.formulas import convert
+from booktools.pdf.outputs import html_output
+from booktools.pdf.pages import Page
+from booktools.pdf.typesetting import call, content, escaped, string
 
 _PLAIN = {"document", "compound", "inline", "target", "index", "section", "field"}
 _PLAIN |= {"definition_list", "field_list", "desc_content", "field_body", "definition"}
@@ -47,7 +47,7 @@ class Writer:
         elif kind in _PLAIN:
             markup = self.write_all(node)
         else:
-            raise BuildError(f"{self._page.name}: editions/pdf/markup.py cannot print a {kind}.")
+            raise BuildError(f"{self._page.name}: booktools/pdf/markup.py cannot print a {kind}.")
         return markup if isinstance(node, nodes.Inline) else f"{markup}\n\n"
 
     def write_all(self, children: Iterable[nodes.Node]) -> str:

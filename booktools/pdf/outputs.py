@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from bs4 import BeautifulSoup, Tag
 
-from editions import BuildError
-from editions.pdf.typesetting import call, content, escaped, string
+from booktools import BuildError
+from booktools.pdf.typesetting import call, content, escaped, string
 
 
 def html_output(html: str, link: Callable[[str, str], str]) -> str:
@@ -27,7 +27,7 @@ def html_output(html: str, link: Callable[[str, str], str]) -> str:
     table = soup.select_one("table.dataframe")
     if table and not table.select("[colspan], [rowspan]"):
         return _dataframe(table)
-    raise BuildError(f"editions/pdf/outputs.py cannot print this HTML: {html.strip()[:80]}")
+    raise BuildError(f"booktools/pdf/outputs.py cannot print this HTML: {html.strip()[:80]}")
 
 
 def _dataframe(table: Tag) -> str:

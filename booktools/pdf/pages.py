@@ -1,19 +1,23 @@
 """Have Sphinx read the book for print. This module is also the extension that does it."""
 
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.builders.dummy import DummyBuilder
-from sphinx.environment import BuildEnvironment
 
-from editions import BUILD
-from editions.building import build
-from editions.pdf.chapters import for_print, run_all
+from booktools import BUILD
+from booktools.building import build
+from booktools.pdf.frames import as_svg, frames
+from booktools.run.cache import executed
+from booktools.sources import is_current, notebooks, rebuilding
 
+_FOLDER = BUILD / "print"
+_SLIDER = "application/vnd.plotly.v1+json"
 _FORMATS = ["image/svg+xml", "image/png", "text/html", "text/markdown", "text/plain"]
 
 
@@ -46,13 +50,34 @@ class _Builder(DummyBuilder):
         return self.get_target_uri(to)
 
     def write_doc(self, docname: str, doctree: Any) -> None:
+        doctree.settings = None  # which would bring all of Sphinx's state into the pickle
         self.trees[docname] = doctree
+
+    def notebook_text(self, notebook: nbformat.NotebookNode) -> str:
+        """Return an executed notebook, with a few frames in the place of each slider."""
+        for cell in notebook.cells:
+            for output in cell.get("outputs", []):
+                if _SLIDER in output.get("data", {}):
+                    options = cell.metadata.setdefault("mystnb", {})
+                    options["image"] = {"alt": output.data["text/plain"], "classes": "frames"}
+                    output.data = {"image/svg+xml": as_svg(frames(output.data[_SLIDER]))}
+        return str(nbformat.writes(notebook))
 
 
 def read() -> list[Page]:
-    """Return the pages in the order of the contents."""
+    """Return the pages in the order of the contents. The PDF and the course share one reading."""
+    kept = _FOLDER / "pages.pickle"
+    if not is_current(_FOLDER):
+        with rebuilding(_FOLDER):
+            dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
+            kept.write_bytes(pickle.dumps(_read_afresh()))
+    pages: list[Page] = pickle.loads(kept.read_bytes())
+    return pages
+
+
+def _read_afresh() -> list[Page]:
     formats = [("print", kind, rank) for rank, kind in enumerate(_FORMATS)]
-    app = build("print", __name__, BUILD / "print", nb_mime_priority_overrides=formats)
+    app = build("print", _FOLDER, __name__, nb_mime_priority_overrides=formats)
     assert isinstance(app.builder, _Builder)
     return [
         Page(
@@ -77,18 +102,6 @@ def _contents(app: Sphinx) -> Iterator[tuple[str | None, str]]:
         yield from ((part.caption, str(name)) for name in part.files())
 
 
-def _run(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
-    run_all([path for path in map(Path, map(env.doc2path, docnames)) if path.suffix == ".ipynb"])
-
-
-def _substitute(app: Sphinx, docname: str, source: list[str]) -> None:
-    path = Path(app.env.doc2path(docname))
-    if path.suffix == ".ipynb":
-        source[0] = for_print(path)
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_builder(_Builder)
-    app.connect("env-before-read-docs", _run)
-    app.connect("source-read", _substitute, priority=100)
-    return {"parallel_read_safe": False}
+    return {"parallel_read_safe": True}

@@ -10,7 +10,7 @@ from typing import Literal
 import matplotlib as mpl
 import typst
 
-from editions import BuildError
+from booktools import BuildError
 
 # No font of the system is used, so that the pages are the same everywhere.
 _FONTS = typst.Fonts(

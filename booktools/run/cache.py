@@ -1,71 +1,96 @@
-"""The chapters as they go to print: run again for vector figures, with frames for sliders.
+"""Keep each notebook's outputs until its code, the library, a pin or the runner changes."""
 
-A run is kept until its code or the library changes, and serves the PDF and the course.
-"""
-
+import contextlib
 import hashlib
+import json
 import os
-import runpy
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import active_children, get_context
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import nbformat
+from nbformat import NotebookNode
 
-from editions import BUILD, ROOT, BuildError
-from editions.building import fingerprint
-from editions.pdf.frames import as_svg, frames
+from booktools import BUILD, BuildError
+from booktools.run.kernel import Run
+from booktools.run.pool import finishing
+from booktools.sources import fingerprint
 
 _RUNS = BUILD / "runs"
-_SLIDER = "application/vnd.plotly.v1+json"
-_execute = runpy.run_path(str(ROOT / "book" / "_ext" / "chapter_kernel.py"))["execute"]
 
 
-def _kept(path: Path) -> Path:
-    code = "\0".join(cell.source for cell in _code_cells(nbformat.read(path, as_version=4)))
-    digest = hashlib.sha256((code + fingerprint()).encode()).hexdigest()[:16]
-    return _RUNS / f"{path.stem}.{digest}.json"
+def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
+    """Yield each notebook with fresh outputs, in which a figure is both PNG and SVG.
+
+    A notebook that fails is reported at once. The error is raised when the others have run.
+    """
+    library, due, failed = _library(), {}, []
+    for path in paths:
+        notebook = _read(path)
+        if (kept := _kept(path, notebook, library)).exists():
+            yield path, _with_outputs(notebook, _read(kept))
+        else:
+            due[path] = Run(notebook)
+    with contextlib.closing(finishing(due)) as runs:
+        for path, error in runs:
+            # The text may have been edited meanwhile, and `make refresh` must not undo that.
+            notebook, run = _read(path), due[path].notebook
+            kept = _kept(path, run, library)
+            if error is None and kept != _kept(path, notebook, _library()):
+                error = BuildError("Its code or the library changed while it ran.")
+            if error is None:
+                _keep(run, kept)
+                yield path, _with_outputs(notebook, run)
+            else:
+                failed.append(path.name)
+                print(f"{path.name} failed to run: {error}", file=sys.stderr, flush=True)
+    if failed:
+        raise BuildError(f"These notebooks failed, as shown above: {', '.join(failed)}.")
 
 
-def _code_cells(notebook: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:
+def for_screen(notebook: NotebookNode) -> str:
+    """Return the text of an executed notebook, with its figures as PNG alone."""
+    for cell in _code_cells(notebook):
+        for output in cell.outputs:
+            if "image/png" in output.get("data", {}):
+                output.data.pop("image/svg+xml", None)
+    return f"{nbformat.writes(notebook)}\n"
+
+
+def _library() -> str:
+    return fingerprint("booktools/run")
+
+
+def _read(path: Path) -> NotebookNode:
+    try:
+        notebook: NotebookNode = nbformat.read(path, as_version=4)
+    except (OSError, ValueError, nbformat.ValidationError) as error:
+        raise BuildError(f"{path} cannot be read as a notebook: {error}") from None
+    return notebook
+
+
+def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def _run(path: Path, progress: str) -> None:
-    print(f"Running {path.stem} ({progress})", flush=True)
-    notebook = _execute(path, 300, "--InlineBackend.figure_formats=svg")
-    for old in _RUNS.glob(f"{path.stem}.*"):
-        old.unlink()
-    unfinished = _RUNS / f"{path.stem}.part"
-    nbformat.write(notebook, unfinished)
-    unfinished.rename(_kept(path))
+def _kept(path: Path, notebook: NotebookNode, library: str) -> Path:
+    # Tags such as "raises-exception" change how a cell is run.
+    code = [(cell.source, cell.metadata.get("tags")) for cell in _code_cells(notebook)]
+    digest = hashlib.sha256(json.dumps([library, code]).encode()).hexdigest()[:16]
+    return _RUNS / path.parent.name / path.stem / f"{digest}.json"
 
 
-def run_all(paths: list[Path]) -> None:
-    """Run those of the notebooks that have changed, on all cores."""
-    _RUNS.mkdir(parents=True, exist_ok=True)
-    due = [path for path in paths if not _kept(path).exists()]
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, 8), get_context("spawn")) as pool:
-        runs = [pool.submit(_run, path, f"{i} of {len(due)}") for i, path in enumerate(due, 1)]
-        try:
-            for path, run in zip(due, runs, strict=True):
-                if failure := run.exception():
-                    raise BuildError(f"{path.name} failed to run: {failure}")
-        except BaseException:
-            # Even after Ctrl-C, the pool would go on with the chapters in its queue.
-            for worker in active_children():
-                worker.kill()  # nbclient catches gentler signals; a kernel ends with its parent
-            raise
+def _keep(run: NotebookNode, kept: Path) -> None:
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    for old in kept.parent.glob("*.json"):
+        old.unlink(missing_ok=True)
+    unfinished = kept.with_suffix(f".{os.getpid()}")
+    nbformat.write(run, unfinished)
+    unfinished.replace(kept)
 
 
-def for_print(path: Path) -> str:
-    """Return the text of a notebook that `run_all` has run."""
-    notebook, run = (nbformat.read(file, as_version=4) for file in (path, _kept(path)))
+def _with_outputs(notebook: NotebookNode, run: NotebookNode) -> NotebookNode:
     for cell, fresh in zip(_code_cells(notebook), _code_cells(run), strict=True):
-        cell.outputs = fresh.outputs
-        for output in cell.outputs:
-            if _SLIDER in output.get("data", {}):
-                options = cell.metadata.setdefault("mystnb", {})
-                options["image"] = {"alt": output.data["text/plain"], "classes": "frames"}
-                output.data = {"image/svg+xml": as_svg(frames(output.data[_SLIDER]))}
-    return str(nbformat.writes(notebook))
+        cell.outputs, cell.execution_count = fresh.outputs, fresh.execution_count
+    notebook.metadata.language_info = run.metadata.language_info
+    return notebook

@@ -1,53 +1,93 @@
-"""Run one notebook in a kernel that cannot collide with others.
+"""Run one notebook as a reader would who has downloaded nothing else.
 
-Jupyter picks free TCP ports and lets go of them before the kernel binds them, so two kernels that
-start together can be given the same one. Sockets in a private folder leave nothing to compete for.
-
-As a script, this runs the notebook that it is given and writes nothing. It needs only nbclient.
+The kernel works in an empty folder, and can import only what the extra "notebooks" installs.
 """
 
+import functools
 import os
-import sys
+import tomllib
+from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import nbformat
 from nbclient import NotebookClient
+from nbformat import NotebookNode
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from traitlets.config import Config
 
+from booktools import ROOT, BuildError
+
+_TIMEOUT = 300  # seconds for each cell
 # macOS allows a socket's path 103 bytes, and Jupyter adds "-1" to "-5".
 _LONGEST_PREFIX = 101
 
 
-def execute(path: Path, timeout: int | None = None, *options: str) -> nbformat.NotebookNode:
-    """Return a notebook with new outputs. An error or a warning in any cell is an error.
+class Run:
+    """The execution of a notebook, which another thread may kill."""
 
-    `timeout` is in seconds, for each cell. `options` go on the kernel's command line.
-    """
-    notebook = nbformat.read(path, as_version=4)
-    with TemporaryDirectory() as folder:
-        NotebookClient(
+    def __init__(self, notebook: NotebookNode) -> None:
+        self.notebook = notebook
+        hide = f"for _ in {_undeclared_modules()}: __import__('sys').modules.setdefault(_)"
+        self._client = NotebookClient(
             notebook,
-            config=transport(Path(folder, "kernel")),
-            timeout=timeout,
+            timeout=_TIMEOUT,
             record_timing=False,
             coalesce_streams=True,
-            extra_arguments=["--log-level=ERROR", *options],
-            resources={"metadata": {"path": path.parent}},
-        ).execute()
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if output.get("name") == "stderr":
-                raise RuntimeError(f"{path.name} wrote to stderr:\n{output.text}")
-    return notebook
+            extra_arguments=[
+                "--log-level=ERROR",
+                "--InlineBackend.figure_formats=png",  # for the site
+                "--InlineBackend.figure_formats=svg",  # for print
+                f"--IPKernelApp.exec_lines={hide}",
+            ],
+        )
+
+    def execute(self) -> None:
+        """Give the notebook new outputs. An error or a warning in any cell is an error."""
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            work = Path(folder, "work")
+            work.mkdir()
+            self._client.update_config(transport(Path(folder, "kernel")))
+            # The user's start-up files could change what the cells compute.
+            env = os.environ | {"IPYTHONDIR": folder, "PYTHONPATH": str(ROOT)}
+            self._client.execute(cwd=str(work), env=env)
+        for cell in self.notebook.cells:
+            for output in cell.get("outputs", []):
+                if output.get("name") == "stderr":
+                    raise BuildError(f"A cell wrote to stderr:\n{output.text}")
+
+    def kill(self) -> None:
+        """End the kernel if it has started, which makes `execute` raise."""
+        provisioner = getattr(self._client.km, "provisioner", None)
+        if process := getattr(provisioner, "process", None):
+            process.kill()
 
 
 def transport(prefix: Path) -> Config:
-    """Ask for sockets at `prefix`, or leave Jupyter to TCP where there can be none."""
+    """Ask for sockets at `prefix`, or leave Jupyter to TCP where there can be none.
+
+    Jupyter picks free TCP ports and lets go of them before the kernel binds them, so two kernels
+    that start together can be given the same one.
+    """
     if os.name != "posix" or len(os.fsencode(prefix)) > _LONGEST_PREFIX:
         return Config()
     return Config(KernelManager={"transport": "ipc", "ip": str(prefix)})
 
 
-if __name__ == "__main__":
-    execute(Path(sys.argv[1]))
+@functools.cache
+def _undeclared_modules() -> list[str]:
+    """Return the installed modules that ``pip install ".[notebooks]"`` would not bring."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    wanted = project["dependencies"] + project["optional-dependencies"]["notebooks"]
+    waiting, declared = [*map(Requirement, wanted)], {project["name"]}
+    while waiting:
+        requirement = waiting.pop()
+        name, marker = canonicalize_name(requirement.name), requirement.marker
+        if name not in declared and (marker is None or marker.evaluate({"extra": ""})):
+            declared.add(name)
+            waiting += map(Requirement, metadata.requires(name) or [])
+    return sorted(
+        module
+        for module, owners in metadata.packages_distributions().items()
+        if module.isidentifier() and declared.isdisjoint(map(canonicalize_name, owners))
+    )

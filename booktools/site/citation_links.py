@@ -15,7 +15,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
 
-from linking import link_mentions, may_link
+from booktools.site.linking import link_mentions, may_link
 
 _BIBLIOGRAPHY = "book/reference/bibliography"
 _ANY_CITATION = re.compile(r"(?:[A-Z]\w+|et al\.) (?:\((?:19|20)\d\d\)|(?:19|20)\d\d\))")

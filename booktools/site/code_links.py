@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 from winsorlib.claims import LEDGER
 
-from linking import may_link
+from booktools.site.linking import may_link
 
 
 def _name_the_code(app: Sphinx, doctree: nodes.document, docname: str) -> None:

@@ -16,7 +16,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
 
-from linking import link_mentions, position
+from booktools.site.linking import link_mentions, position
 
 _KINDS = "Assumption|Lemma|Theorem|Proposition|Corollary|Remark"
 _RESULT = rf"(?:{_KINDS})\s[A-Z\d]\.\d+(?!\.?\d)|Section 4\b"

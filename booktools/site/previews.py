@@ -12,7 +12,7 @@ from typing import Any
 from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
 
-from paper_links import places
+from booktools.site.paper_links import places
 
 _SCRIPT = "preview-data.js"
 

@@ -24,7 +24,7 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from steps import kind
+from booktools.steps import kind
 
 Cell = dict[str, Any]
 

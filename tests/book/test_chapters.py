@@ -4,7 +4,6 @@ import ast
 import itertools
 import json
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from booktools.steps import count, kind
 from winsorlib.claims import LEDGER
 
 ROOT = Path(__file__).parents[2]
@@ -22,7 +22,6 @@ CELLS = {name: json.loads(path.read_text("utf-8"))["cells"] for path, name in NA
 TEXT = {name: "\n".join("".join(cell["source"]) for cell in cells) for name, cells in CELLS.items()}
 TEACHING = [name for path, name in NAMES.items() if name != path.stem]
 PROBLEMS = [name for path, name in NAMES.items() if path.parent.name == "problems"]
-STEPS = runpy.run_path(str(ROOT / "book/_ext/steps.py"))
 SLIDER = "application/vnd.plotly.v1+json"
 
 
@@ -175,9 +174,9 @@ def test_a_result_stands_in_one_box(name):
     assert not re.search(r"\*\*[^*]*, continued\*\*", TEXT[name])
 
 
-def steps(name, kind):
+def steps(name, wanted):
     cells = (cell for cell in code_cells(name) if "step" in tags(cell))
-    return [cell for cell in cells if STEPS["kind"](source(cell)) == kind]
+    return [cell for cell in cells if kind(source(cell)) == wanted]
 
 
 @pytest.mark.parametrize("name", TEACHING)
@@ -203,7 +202,7 @@ def test_the_verdict_of_a_folded_step_names_its_claim(name):
 
 def test_the_stored_counts_are_those_of_the_chapters():
     stored = {claim.name: claim.steps._asdict() for claim in LEDGER}
-    assert stored == STEPS["count"](), "run make refresh"
+    assert stored == count(), "run make refresh"
     in_chapters = sum(len(steps(name, "proved")) for name in TEACHING if name != "setting")
     assert sum(claim.steps.proved for claim in LEDGER) == in_chapters >= 60
 

@@ -13,7 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 COMMANDS = {
     "book": [Path(sys.executable).with_name("jupyter-book"), "build", ".", "--quiet"],
-    "pdf": [sys.executable, "-m", "editions.pdf"],
+    "pdf": [sys.executable, "-m", "booktools.pdf"],
 }
 
 

@@ -16,7 +16,7 @@ def pdf():
 @pytest.fixture(scope="session")
 def pages(pdf):
     """The trees from which the PDF was set."""
-    from editions.pdf.pages import read
+    from booktools.pdf.pages import read
 
     # Sphinx and its extensions warn of one another's plans.
     with warnings.catch_warnings(action="ignore"):

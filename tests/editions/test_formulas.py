@@ -10,8 +10,8 @@ import typst
 from bs4 import BeautifulSoup
 from docutils import nodes
 
-from editions import BuildError
-from editions.pdf.formulas import convert
+from booktools import BuildError
+from booktools.pdf.formulas import convert
 
 # Two code points for one shape.
 SAME = {"\u0302": "^", "\u0303": "~", "\u0304": "¯", "‾": "―", "_": "―", "·": "⋅", "*": "∗"}

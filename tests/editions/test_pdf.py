@@ -11,10 +11,10 @@ from docutils import nodes
 from docutils.utils import new_document
 from pypdf import PdfReader
 
-from editions import BuildError
-from editions.pdf.frames import frames
-from editions.pdf.markup import Writer
-from editions.pdf.typesetting import escaped, typeset
+from booktools import BuildError
+from booktools.pdf.frames import frames
+from booktools.pdf.markup import Writer
+from booktools.pdf.typesetting import escaped, typeset
 from winsorlib.claims import LEDGER
 from winsorlib.plots import slider, trace
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from editions.targets import TARGETS
+from booktools.targets import TARGETS
 
 ROOT = Path(__file__).parents[2]
 PYTHON = sys._base_executable

@@ -4,7 +4,8 @@ The companion to Kock and Preinerstorfer (arXiv:2504.08482). Numbers such as (3)
 are the paper's. Numbers that start with S belong to the book's own results.
 """
 
-from winsorlib._parameters import ClippingWarning, ContaminationError, SmallSampleWarning
+from winsorlib._parameters import ContaminationError
+from winsorlib._warnings import ClippingWarning, SmallSampleWarning
 from winsorlib.estimators import (
     AdaptiveResult,
     CertifiedResult,

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import math
 import sys
 from collections.abc import Sequence
 
@@ -57,7 +58,7 @@ def run(arguments: Sequence[str] | None) -> int:
         return _verify(claims, options.verbose)
     try:
         replications = count("--replications", options.replications, least=2, most=MAX_REPLICATIONS)
-        seed = count("--seed", options.seed, least=0)
+        seed = count("--seed", options.seed, least=0, most=math.inf)
     except ValueError as error:
         tables.error(str(error))
     return _tables(replications, seed)

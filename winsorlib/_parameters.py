@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,14 +12,6 @@ import numpy as np
 
 class ContaminationError(ValueError):
     """The estimator cannot withstand this much contamination at any sample size."""
-
-
-class SmallSampleWarning(RuntimeWarning):
-    """A sample is too short for the estimator, whose result for it is NaN."""
-
-
-class ClippingWarning(UserWarning):
-    """The result is right by its definition, but clips nothing or erases all variation."""
 
 
 class _Range(NamedTuple):
@@ -36,18 +29,21 @@ class _Range(NamedTuple):
         return f"{self.opening}{self.low:g}, {self.high:g}{self.closing}"
 
 
+_LARGEST = sys.float_info.max
 _NUMBERS = (int, float, numbers.Real, Decimal)
+
+POSITIVE = _Range("(", 0, math.inf, ")")
 
 _RANGES = {
     "eta": _Range("[", 0, 1, "]"),
     "eps": _Range("(", 0, 0.5, "]"),
     "delta": _Range("(", 0, 1, ")"),
     "lambda1": _Range("(", 1, math.inf, ")"),
-    "lambda2": _Range("(", 0, math.inf, ")"),
+    "lambda2": POSITIVE,
     "rho": _Range("(", 0, 1, ")"),
     "m": _Range("[", 1, math.inf, ")"),
-    "sigma": _Range("(", 0, math.inf, ")"),
-    "scale": _Range("(", 0, math.inf, ")"),
+    "sigma": POSITIVE,
+    "scale": POSITIVE,
     "value": _Range("[", -math.inf, math.inf, "]"),
     "p": _Range("(", 0, 1, ")"),
     "gamma": _Range("(", 1, math.inf, ")"),
@@ -60,24 +56,59 @@ def real(name: str, value: Any, allowed: _Range | None = None) -> float:
     number = value if type(value) is float else _as_float(name, value, allowed)
     if allowed.holds(number):
         return number
-    message = f"{name} must be in {allowed}, got {name}={value}"
+    message = f"{name} must be in {allowed}, got {name}={scalar(value)}"
     if name in ("eta", "eps", "delta") and 1 < number < 100 and allowed.holds(number / 100):
         message += f"; it is a fraction, so {number:g}% is {number / 100:g}"
     raise ValueError(message)
 
 
 def _as_float(name: str, value: Any, allowed: _Range) -> float:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
+    value = scalar(value)
     if not _is_number(value):
         raise TypeError(f"{name} must be a real number in {allowed}, got {value!r}")
-    # float32(0.07) means 0.07, and widening it to 0.0700000003 would move a rank.
-    return float(str(value) if isinstance(value, (np.float32, np.float16)) else value)
+    try:
+        # float32(0.07) means 0.07, and widening it to 0.0700000003 would move a rank.
+        number = float(_as_typed(value) if isinstance(value, np.generic) else value)
+    except OverflowError:
+        number = math.inf
+    except ValueError:  # a signalling NaN
+        return math.nan
+    if (math.isinf(number) or (number == 0 and not allowed.holds(0))) and number != value:
+        raise ValueError(f"{name} is too {'large' if number else 'near 0'} for a float")
+    return number
+
+
+def _as_typed(value: Any) -> Any:
+    """Return the shortest decimal that a float of less than double precision stands for."""
+    if value.dtype.itemsize >= 8 or not math.isfinite(wide := float(value)):
+        return value
+    with np.errstate(all="ignore"):
+        decimals = (float(f"{wide:.{digits}g}") for digits in range(1, 10))
+        return next((short for short in decimals if type(value)(short) == value), wide)
+
+
+def scalar(value: Any) -> Any:
+    """Return the one entry of an array with no dimensions, from any library. Units are kept."""
+    if isinstance(value, np.generic) or not hasattr(value, "__array__"):
+        return value
+    # xarray holds a quantity as its data, and NumPy would drop the unit.
+    holders = (value, value.data if hasattr(value, "dims") else None)
+    units = (getattr(holder, name, None) for holder in holders for name in ("unit", "units"))
+    if getattr(value, "ndim", 0) or any(not isinstance(unit, str | None) for unit in units):
+        return value
+    array = np.asanyarray(value)
+    return value if array.ndim else array[()]
 
 
 def _is_number(value: Any) -> bool:
-    # NumPy counts a duration as an integer.
-    return isinstance(value, _NUMBERS) and not isinstance(value, (bool, np.timedelta64))
+    if isinstance(value, np.generic):
+        return value.dtype.kind in "iuf" or is_extension_number(value.dtype)
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
+
+
+def is_extension_number(dtype: np.dtype[Any]) -> bool:
+    """Return whether another library has added this dtype of real numbers, such as bfloat16."""
+    return dtype.isbuiltin == 2 and np.can_cast(dtype, np.float64)
 
 
 def tail_fractions(eps: Any) -> tuple[float, float]:
@@ -96,12 +127,14 @@ def tail_fractions(eps: Any) -> tuple[float, float]:
     return lower, upper
 
 
-def count(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
+def count(name: str, value: Any, *, least: int = 1, most: float = _LARGEST) -> int:
     """Return a whole-number argument as an int; 1e6 is as good as 1_000_000."""
-    if not _is_number(value):
+    if not _is_number(value := scalar(value)):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     number = float(value) if isinstance(value, Decimal) and not value.is_finite() else value
-    if number > most:
+    if most < math.inf and _LARGEST < abs(number) < math.inf:
+        raise ValueError(f"{name} is too large for a float")
+    if number > most and most != _LARGEST:
         raise ValueError(f"{name}={value} is beyond the limit of {most:,}")
     if not least <= number < math.inf or number != int(number):
         raise ValueError(f"{name} must be a whole number, at least {least}, got {name}={value}")
@@ -117,10 +150,11 @@ def choice(name: str, value: Any, options: Collection[str]) -> None:
 def contamination(value: Any, *, limit: float, reason: str) -> float:
     """Return η, which must also stay below the estimator's own `limit`."""
     allowed = _Range("[", 0, limit, ")")
+    number = _as_float("eta", value, allowed)
     try:
         return real("eta", value, allowed)
     except ValueError as error:
-        if not _RANGES["eta"].holds(float(value)):
+        if not _RANGES["eta"].holds(number):
             raise
         raise ContaminationError(f"{error}: {reason}, whatever the sample size") from None
 

@@ -12,7 +12,7 @@ from mpmath import mp
 
 from winsorlib import claims, theory
 from winsorlib._cli import main
-from winsorlib._containers._warnings import clipping_on_purpose
+from winsorlib._warnings import ClippingWarning, silencing
 from winsorlib.estimators import _lepski_steps
 from winsorlib.theory import Discrete, LepskiGrid, Tuning
 
@@ -122,7 +122,7 @@ def mutate(monkeypatch):
 def test_a_change_of_one_percent_fails_a_comparison(mutate, name, claim, part, factor):
     mutate(name, lambda value: scaled(value, factor, part))
     (found,) = claims.find(claim)
-    with mp.workdps(50), clipping_on_purpose():
+    with mp.workdps(50), silencing(ClippingWarning):
         # One failed comparison fails `winsorlib verify`, so the rest need not be waited for.
         assert not all(case.holds for check in found.checks for case in check.cases())
 

@@ -16,33 +16,40 @@ from winsorlib._containers._durations import (
     not_a_time,
     to_ticks,
 )
+from winsorlib._containers._text import refuse_text
+from winsorlib._parameters import is_extension_number
 from winsorlib._typing import Array, Data
 
 
 class PlainArray(Container):
-    """An array of numbers or durations. `shown` is the dtype that an error should name."""
+    """An array of numbers or durations. An error names the dtype `shown`, and a row's label."""
 
-    def __init__(self, x: Data, name: str, shown: Any = None) -> None:
+    def __init__(self, x: Data, name: str, shown: Any = None, labels: Any = None) -> None:
         self.name, self._source = name, x
         try:
             values = np.asarray(x)
         except ValueError as error:
             raise ValueError(f"{name} must be rectangular; pad short samples with NaN") from error
         shown = values.dtype if shown is None else shown
-        if values.dtype.kind not in "biufmO":
+        is_extension = is_extension_number(values.dtype)
+        if values.dtype.kind not in "biufmO" and not is_extension:
+            if values.dtype.kind in "SUT" and values.ndim:
+                refuse_text(np.array(x, object), name, shown, labels)
             refuse_dtype(name, shown)
         if values.ndim == 0:
             raise TypeError(f"{name} must be a sequence or an array, got {type(x).__name__}")
         if values.dtype.kind == "O":
-            values = _from_objects(values, name, shown)
+            values = _from_objects(values, name, shown, labels)
         elif values.dtype.kind == "m" and isinstance(x, list | tuple):
             # NumPy would take a bare number beside a duration for a count of its ticks.
-            values = _from_objects(as_objects(x), name, shown)
+            values = _from_objects(as_objects(x), name, shown, labels)
         self.dtype = values.dtype
         if values.dtype.kind == "m":
             self.unit, self.numbers = Durations(values.dtype, name), to_ticks(values)
             return
-        if values.dtype.itemsize > 8:
+        if is_extension:  # NumPy cannot be trusted to sort these, or to find their NaNs
+            values = values.astype(np.float32 if values.itemsize < 4 else np.float64)
+        elif values.dtype.itemsize > 8:
             _to_floats(values, name)
         self.numbers = Numbers(values.view(np.uint8) if values.dtype.kind == "b" else values)
 
@@ -61,6 +68,9 @@ class PlainArray(Container):
         """Return which of these values the array's own dtype can hold."""
         dtype = self.numbers.values.dtype
         with np.errstate(invalid="ignore", over="ignore"):
+            if is_extension_number(self.dtype):
+                back = clipped.astype(self.dtype).astype(dtype)
+                return np.asarray((back == clipped) | (np.isnan(back) & np.isnan(clipped)))
             same = clipped.astype(dtype) == clipped
         if self.dtype.kind == "b":
             same &= clipped <= 1
@@ -81,7 +91,7 @@ class PlainArray(Container):
             return durations
         if lost is None:
             return self.narrowed(clipped)
-        if self.dtype.kind == "f":
+        if self.numbers.values.dtype.kind == "f":
             return self.narrowed(np.where(lost, np.nan, clipped))
         floats = np.where(lost, np.nan, clipped.astype(np.float64))
         self.refuse_integers(is_large(floats))
@@ -94,14 +104,17 @@ def _is_integer(item: Any) -> bool:
     return whole_decimal or isinstance(item, numbers.Integral)
 
 
-def _from_objects(values: Array, name: str, shown: Any) -> Array:
+def _from_objects(values: Array, name: str, shown: Any, labels: Any) -> Array:
     pandas_missing = getattr(sys.modules.get("pandas"), "NA", None)
     items = [np.nan if item is None or item is pandas_missing else item for item in values.flat]
     kinds = {*map(type, items)}
+    if any(issubclass(kind, str | bytes) for kind in kinds):
+        refuse_text(values, name, shown, labels)
     if any(map(is_duration, kinds)):
         return from_objects(items, name).reshape(values.shape)
     for kind in kinds:
-        if not issubclass(kind, numbers.Real | Decimal | np.bool_):
+        is_extension = issubclass(kind, np.generic) and is_extension_number(np.dtype(kind))
+        if not (is_extension or issubclass(kind, numbers.Real | Decimal | np.bool_)):
             refuse_dtype(name, f"{shown} containing {kind.__name__}")
     return _to_floats(np.array(items, object).reshape(values.shape), name)
 

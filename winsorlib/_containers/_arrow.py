@@ -10,6 +10,7 @@ import numpy as np
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, Opener, is_a, refuse_dtype
 from winsorlib._containers._frames import Column, Frame, by_label
+from winsorlib._containers._text import refuse_text
 from winsorlib._typing import Array, Axes, Data
 
 
@@ -26,6 +27,8 @@ class _Array(Column):
         whole = types.is_integer(x.type) or types.is_boolean(x.type)
         others = (types.is_floating, types.is_duration, types.is_decimal, types.is_null)
         if not (whole or any(test(x.type) for test in others)):
+            if "string" in str(x.type) and not types.is_nested(x.type):
+                refuse_text(np.array(x.to_pylist(), object), name, x.type, None)
             refuse_dtype(name, x.type)
         nulls = np.asarray(x.is_null()) if x.null_count else None
         if whole and nulls is not None:

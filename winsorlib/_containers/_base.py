@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
+from winsorlib._containers._fill_values import is_filled
 from winsorlib._typing import Array, Axes, Data, Floats, PerSample
 
 EXACT_INTEGERS = 2**53  # float64 holds every integer up to here
@@ -131,6 +132,12 @@ class Container:
         mask = np.broadcast_to(np.asarray(mask, bool), values.shape)
         self.numbers = Numbers(values, mask if own is None else own | mask, missing)
 
+    def hide_values(self, fills: list[float]) -> None:
+        """Leave out the entries that have one of these values."""
+        values, _, missing = self.numbers
+        filled = is_filled(values, fills)
+        self.hide(filled if missing is None else filled & ~missing)
+
     def require_exact(self, cuts: Cuts) -> None:
         """Refuse if clipping would return integers that float64 has rounded."""
         values, mask, _ = self.numbers
@@ -181,6 +188,9 @@ class Wrapper(Container):
     def hide(self, mask: Any) -> None:
         self._inner.hide(mask)
         self.numbers = self._inner.numbers
+
+    def hide_values(self, fills: list[float]) -> None:
+        (super() if self.chunks is None else self.chunks).hide_values(fills)
 
     def require_exact(self, cuts: Cuts) -> None:
         self._inner.require_exact(cuts)

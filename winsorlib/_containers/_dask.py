@@ -4,6 +4,8 @@ import functools
 import itertools
 import math
 import sys
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +42,7 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
             f"them, beyond the limit of {MAX_GATHERED:,}; compute it first if it fits in memory, "
             "or use winsorized_mean or certified_mean on a Dask array, or down its columns"
         )
-    return opener(x.compute(), name)
+    return opener(_in_order_of(x._meta, x.compute(), name), name)
 
 
 def _with_known_chunks(x: Data) -> Data:
@@ -48,15 +50,43 @@ def _with_known_chunks(x: Data) -> Data:
     return x.copy().compute_chunk_sizes() if math.isnan(x.size) else x
 
 
-def _open_chunk(opener: Opener, name: str, unit: str, chunk: Data) -> Container:
-    container = opener(chunk, name)
-    if container.unit.key != unit:
-        raise TypeError(f"a chunk of {name} has another unit or resolution than Dask's meta says")
-    return container
+def _in_order_of(meta: Data, chunk: Data, name: str) -> Data:
+    """Match the columns of a partition by label. Dask leaves them in the order of their file."""
+    if not is_a(meta, "pandas", "DataFrame") or chunk.columns.equals(meta.columns):
+        return chunk
+    if not (meta.columns.is_unique and Counter(chunk.columns) == Counter(meta.columns)):
+        raise ValueError(
+            f"a partition of {name} has the columns {list(chunk.columns)}, which cannot be matched "
+            f"by label to the frame's {list(meta.columns)}; select the columns that all share"
+        )
+    return chunk.reindex(columns=meta.columns)
 
 
-def _numbers(open_chunk: Any, chunk: Data) -> Numbers:
-    return open_chunk(chunk).numbers  # type: ignore[no-any-return]
+@dataclass(frozen=True)
+class _ChunkOpener:
+    """Opens each chunk as Dask's meta describes it. It is sent to the workers."""
+
+    opener: Opener
+    name: str
+    meta: Data
+    unit: str
+    fills: tuple[float, ...] = ()
+
+    def __call__(self, chunk: Data) -> Container:
+        try:
+            container = self.opener(_in_order_of(self.meta, chunk, self.name), self.name)
+        except TypeError as error:
+            raise TypeError(f"in one chunk of Dask's, {error}") from None
+        if container.unit.key != self.unit:
+            raise TypeError(
+                f"a chunk of {self.name} has another unit or resolution than Dask's meta says"
+            )
+        if self.fills:
+            container.hide_values([*self.fills])
+        return container
+
+    def numbers(self, chunk: Data) -> Numbers:
+        return self(chunk).numbers
 
 
 def _clip_chunk(chunk: Data, open_chunk: Any, cuts: Cuts) -> Data:
@@ -71,8 +101,7 @@ class _Collection(Container):
     def __init__(self, x: Data, name: str, opener: Opener) -> None:
         self._source, self._meta = x, opener(x._meta if x.ndim else x.dtype.type(), name)
         self.unit, self.chunks = self._meta.unit, self
-        self._open_chunk = functools.partial(_open_chunk, opener, name, self.unit.key)
-        self._read = functools.partial(_numbers, self._open_chunk)
+        self._open_chunk = _ChunkOpener(opener, name, x._meta, self.unit.key)
 
     @property
     def ndim(self) -> int:
@@ -86,6 +115,9 @@ class _Collection(Container):
 
     def align(self, sigma: Any, axes: Axes) -> Any:
         return self._meta.align(sigma, axes)
+
+    def hide_values(self, fills: list[float]) -> None:
+        self._open_chunk = replace(self._open_chunk, fills=tuple(fills))
 
     def require_exact(self, cuts: Cuts) -> None:
         if cuts.low.dtype.kind == "f":
@@ -112,7 +144,7 @@ class _Frame(_Collection):
         """Winsorize every column."""
         columns = np.arange(math.prod(self.result_shape(axes)))
         tiles = [Tile(columns, self._source.to_delayed())]
-        return winsorize_across(tiles, self._read, axes, nan_policy, rule)
+        return winsorize_across(tiles, self._open_chunk.numbers, axes, nan_policy, rule)
 
     def clip(self, cuts: Cuts) -> Data:
         clip = functools.partial(_clip_chunk, open_chunk=self._open_chunk, cuts=cuts)
@@ -141,8 +173,7 @@ class _Array(_Collection):
         x, shape = self._source, self.result_shape(axes)
         if shape and math.prod(x.shape[i] for i in axes) <= SHORT and x.size:
             spans = any(x.numblocks[i] > 1 for i in axes)
-            whole = {i: -1 if i in axes else "auto" for i in range(x.ndim)}
-            x = x.rechunk(whole) if spans else x
+            x = x.rechunk(_chunks_of_whole_samples(x, axes)) if spans else x
         numbers = np.arange(math.prod(shape)).reshape(shape)
         others = [i for i in range(x.ndim) if i not in axes]
         blocks = x.to_delayed().transpose(*others, *axes)
@@ -152,8 +183,8 @@ class _Array(_Collection):
             for chunks in [blocks[at].ravel()]
         ]
         if all(len(tile.chunks) == 1 for tile in tiles):
-            return winsorize_within(tiles, self._read, axes, nan_policy, rule, exact)
-        return winsorize_across(tiles, self._read, axes, nan_policy, rule)
+            return winsorize_within(tiles, self._open_chunk.numbers, axes, nan_policy, rule, exact)
+        return winsorize_across(tiles, self._open_chunk.numbers, axes, nan_policy, rule)
 
     def clip(self, cuts: Cuts) -> Data:
         x, dask = self._source, sys.modules["dask.array"]
@@ -172,6 +203,16 @@ class _Array(_Collection):
             meta=meta,
             token="winsorize",
         )
+
+
+def _chunks_of_whole_samples(x: Data, axes: Axes) -> Any:
+    # Dask cannot size a chunk of objects, which become floats anyway.
+    return sys.modules["dask.array.core"].normalize_chunks(
+        tuple(-1 if i in axes else "auto" for i in range(x.ndim)),
+        x.shape,
+        dtype=np.float64 if x.dtype.hasobject else x.dtype,
+        previous_chunks=x.chunks,
+    )
 
 
 def _span(x: Data, axis: int, block: int) -> slice:

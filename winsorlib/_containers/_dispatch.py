@@ -16,6 +16,8 @@ from winsorlib._containers import (
 )
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, is_a
+from winsorlib._containers._fill_values import declared_fills
+from winsorlib._containers._text import refuse_file
 from winsorlib._typing import Data
 
 _FAMILIES = (_pandas, _polars, _arrow, _xarray, _dask, _masks_and_units)
@@ -56,6 +58,13 @@ def open_container(x: Data, name: str = "x", *, gather: bool = True) -> Containe
     """Return the container for `x`. Without `gather`, a Dask collection in it is not computed."""
     if type(x) is np.ndarray:
         return PlainArray(x, name)
+    container = _of_its_family(x, name, gather)
+    if fills := declared_fills(x):
+        container.hide_values(fills)
+    return container
+
+
+def _of_its_family(x: Data, name: str, gather: bool) -> Container:
     for family in _FAMILIES:
         if found := family.recognise(x, name, open_container, gather):
             return found  # type: ignore[no-any-return]
@@ -66,6 +75,7 @@ def open_container(x: Data, name: str = "x", *, gather: bool = True) -> Containe
 
 
 def _refuse_if_no_data(x: Data, name: str) -> None:
+    refuse_file(x, name)
     kind, advice = type(x), None
     library = kind.__module__.partition(".")[0]
     for (owner, ending), text in _ADVICE.items():

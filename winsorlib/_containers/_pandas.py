@@ -49,7 +49,7 @@ class _Series(Column):
     def __init__(self, x: Data, name: str) -> None:
         self._source, dtype = x, x.dtype
         if isinstance(dtype, np.dtype):
-            super().__init__(PlainArray(x.values, name))
+            super().__init__(PlainArray(x.values, name, labels=x.index))
             return
         if hasattr(dtype, "units"):
             raise TypeError(
@@ -64,7 +64,7 @@ class _Series(Column):
             values = x.array.to_numpy(plain, na_value=gap)
             super().__init__(PlainArray(values, name, dtype), np.asarray(x.array.isna()))
         else:
-            super().__init__(PlainArray(np.asarray(x), name, dtype))
+            super().__init__(PlainArray(np.asarray(x), name, dtype, x.index))
 
     def axis_number(self, name: str) -> int:
         return _axis_number(name, {"index": 0, "rows": 0})

@@ -11,12 +11,12 @@ import numpy as np
 from winsorlib._containers._base import NO_UNIT, Container, Cuts, is_a, is_large
 from winsorlib._containers._dispatch import open_container
 from winsorlib._containers._frames import ColumnUnits
-from winsorlib._containers._table import Rule, Table, Winsorized, distinct
-from winsorlib._containers._warnings import Serves, warn_if_erased, warn_too_short
+from winsorlib._containers._table import SPOILED_SIZE, Rule, Table, Winsorized, distinct
+from winsorlib._containers._warnings import Serves, warn_if_erased, warn_if_overwritten, warn_too_short
 from winsorlib._kernels._rows import Rows
 from winsorlib._kernels._selection import SHORT
 from winsorlib._kernels._summary import Found
-from winsorlib._parameters import choice, real
+from winsorlib._parameters import choice, real, scalar
 from winsorlib._typing import Array, Axes, Axis, Data, Floats, NanPolicy, PerSample
 
 
@@ -150,7 +150,9 @@ class Samples:
         """Return a copy of the data with each sample clipped at its own cut points."""
         if isinstance(found, Found):
             return self._container.clip(Cuts(found.low, found.high, None))
-        return self._container.clip(self._exact_cuts(found))
+        clipped = self._container.clip(self._exact_cuts(found))
+        warn_if_overwritten(found.sizes == SPOILED_SIZE)
+        return clipped
 
     def cut_points(
         self, found: Winsorized, clipped_tails: tuple[bool, bool], keepdims: bool
@@ -213,7 +215,7 @@ def _normalized(axis: Axis, container: Container) -> Axes:
     if axis is None:
         return tuple(range(ndim))
     given = axis if isinstance(axis, tuple) else (axis,)
-    axes = [container.axis_number(i) if isinstance(i, str) else i for i in given]
+    axes = [container.axis_number(i) if isinstance(i, str) else scalar(i) for i in given]
     for i in axes:
         if isinstance(i, bool) or not isinstance(i, int | np.integer):
             raise TypeError(f"axis must be an integer, a tuple of them or None, got {axis!r}")

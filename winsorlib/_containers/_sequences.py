@@ -12,6 +12,7 @@ import numpy as np
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import NO_UNIT, Container, Opener, Wrapper, is_a
 from winsorlib._containers._durations import Durations
+from winsorlib._containers._fill_values import declared_fills, is_filled
 from winsorlib._typing import Data
 
 _SCALARS = (numbers.Number, np.generic, Decimal, str, bytes, datetime.timedelta, type(None))
@@ -53,7 +54,9 @@ def _bare_item(item: Data, name: str, opener: Opener) -> tuple[Data, Data]:
         return item, None
     single = getattr(item, "shape", None) == ()
     if single and is_a(item, "xarray", "DataArray", "Variable"):
-        return _bare_item(item.data, name, opener)
+        value, mask = _bare_item(item.data, name, opener)
+        fills = declared_fills(item)
+        return value, True if fills and is_filled(np.asarray(value), fills) else mask
     if single:
         item = (item if hasattr(item, "reshape") else np.asanyarray(item)).reshape(1)
     inner = opener(item, name)

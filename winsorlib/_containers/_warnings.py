@@ -1,40 +1,14 @@
 """The warnings that estimators give about their samples, at most one of a kind for each call."""
 
 import bisect
-import contextlib
-import sys
-import warnings
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
 
 import numpy as np
 
-from winsorlib._parameters import ClippingWarning, SmallSampleWarning
 from winsorlib._typing import Array
+from winsorlib._warnings import ClippingWarning, SmallSampleWarning, warn
 
 Serves = Callable[[int], bool]
-
-_on_purpose: ContextVar[bool] = ContextVar("on_purpose", default=False)
-
-
-@contextlib.contextmanager
-def clipping_on_purpose() -> Iterator[None]:
-    """Give no ClippingWarning for a while. Unlike a filter, this leaves other threads alone."""
-    token = _on_purpose.set(True)
-    try:
-        yield
-    finally:
-        _on_purpose.reset(token)
-
-
-def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the first line outside this library."""
-    if category is ClippingWarning and _on_purpose.get():
-        return
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("winsorlib."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 def warn_if_erased(erased: Array) -> None:
@@ -45,6 +19,17 @@ def warn_if_erased(erased: Array) -> None:
             f"The two cut points coincide{where}, because most values are tied. All variation "
             "is erased, and the estimate is the tied value. Clip less if the rare values are real.",
             ClippingWarning,
+        )
+
+
+def warn_if_overwritten(spoiled: Array) -> None:
+    """Warn of the samples in which one missing value is about to replace all the others."""
+    if count := int(np.count_nonzero(spoiled)):
+        subject = "The sample has" if spoiled.size == 1 else f"{count} of {spoiled.size} samples have"
+        warn(
+            f"{subject} missing values, so there are no cut points and every value becomes "
+            'missing. To clip the other values and keep the gaps, give nan_policy="omit".',
+            RuntimeWarning,
         )
 
 

@@ -7,12 +7,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from winsorlib._parameters import scalar
+
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
 
 def thread_count(workers: Any) -> int:
     """Return how many threads `workers` asks for. As in ``scipy.fft``, −1 is every core."""
+    workers = workers if type(workers) is int else scalar(workers)
     if isinstance(workers, bool) or not isinstance(workers, numbers.Integral):
         raise TypeError(f"workers must be an integer, got {workers!r}")
     wanted = int(workers)

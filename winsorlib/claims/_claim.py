@@ -7,7 +7,7 @@ from typing import Any
 
 from mpmath import mp
 
-from winsorlib._containers._warnings import clipping_on_purpose
+from winsorlib._warnings import ClippingWarning, silencing
 from winsorlib._precision import DIGITS, working_digits
 from winsorlib._report import folded, ratio
 from winsorlib.claims._evidence import Cases, Evidence
@@ -62,7 +62,7 @@ class Check:
 
     def run(self) -> CheckOutcome:
         """Make every comparison, for the statement and for each variant."""
-        with working_digits(max(mp.dps, DIGITS)), clipping_on_purpose():
+        with working_digits(max(mp.dps, DIGITS)), silencing(ClippingWarning):
             return self._run()
 
     def _run(self) -> CheckOutcome:

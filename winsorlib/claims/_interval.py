@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import optimize, special, stats
 
 from winsorlib._kernels._wealth import Bets
 from winsorlib._typing import Floats
+from winsorlib._warnings import silencing
 from winsorlib.claims._claim import Check, Claim
 from winsorlib.claims._evidence import DOUBLE, Case, Cases, Evidence
 from winsorlib.claims._laws import chances, counts, name, search
@@ -82,7 +82,7 @@ def _miss(interval: Interval, law: Discrete, clean: Floats, o: int, m: float) ->
     """Return for each clean sample whether an adversary on either side makes the interval fail."""
     eta = o / clean.shape[1]
     seen = [WorstCase(eta, upward=up, value=1e9 if up else -1e9)(clean) for up in (True, False)]
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+    with silencing(RuntimeWarning):
         low, high = interval(seen, sigma=law.sigma(m), eta=eta, m=m, delta=DELTA, axis=2)
     return np.asarray(~((low <= law.mean) & (law.mean <= high)).all(axis=0), float)
 

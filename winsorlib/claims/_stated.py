@@ -21,7 +21,7 @@ def as_stated() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if "ipykernel" not in sys.modules:
+        if not _kernel_is_running():
             raise
         # The first frame is this function's, and the second is the block's.
         line = traceback.extract_tb(error.__traceback__)[1].line
@@ -31,3 +31,9 @@ def as_stated() -> Iterator[None]:
             f"something. This check of it failed:\n    {line}{cause}",
             file=sys.stderr,
         )
+
+
+def _kernel_is_running() -> bool:
+    # Importing ipykernel starts no kernel, and IPython in a terminal has a shell but no kernel.
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and getattr(ipython.get_ipython(), "kernel", None) is not None

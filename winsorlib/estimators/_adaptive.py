@@ -9,6 +9,7 @@ from winsorlib._containers._describe import describe, split_unit
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._warnings import warn_if_erased
 from winsorlib._parameters import choice, real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._lepski_steps import grid_for, radii_for
 from winsorlib.theory import LepskiGrid, Tuning
@@ -97,6 +98,7 @@ class AdaptiveResult:
         return f"{summary}\n{self.intervals}"
 
 
+@entry_point
 def adaptive_mean(
     x: Data,
     *,

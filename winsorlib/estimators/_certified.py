@@ -8,8 +8,10 @@ import numpy as np
 from winsorlib._containers._describe import describe
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._table import distinct
-from winsorlib._containers._warnings import warn, warn_if_erased
+from winsorlib._containers._warnings import warn_if_erased
+from winsorlib._warnings import warn
 from winsorlib._parameters import contamination, real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Ranks, Sigma
 from winsorlib.theory import best_rank, outlier_count, sharp_bound
 
@@ -39,6 +41,7 @@ class CertifiedResult:
         return describe(self, "estimate", "low", "high", "eps")
 
 
+@entry_point
 def certified_mean(
     x: Data,
     *,

@@ -6,11 +6,12 @@ import numpy as np
 
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._table import Winsorized
-from winsorlib._containers._warnings import warn, warn_if_erased
+from winsorlib._containers._warnings import warn_if_erased
+from winsorlib._warnings import ClippingWarning, warn
 from winsorlib._kernels._selection import winsorize_lone
 from winsorlib._kernels._summary import Found
 from winsorlib._kernels._threads import thread_count
-from winsorlib._parameters import ClippingWarning, real, tail_fractions
+from winsorlib._parameters import real, tail_fractions
 from winsorlib._typing import Eps, Ranks
 from winsorlib.theory import Tuning, cut_rank
 from winsorlib.theory._tuning import feasible_tuning

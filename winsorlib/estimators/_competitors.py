@@ -9,10 +9,12 @@ from winsorlib._kernels._rows import Rows
 from winsorlib._kernels._selection import erased_by
 from winsorlib._kernels._sums import between, mean
 from winsorlib._parameters import contamination, log_ratio
+from winsorlib._entry import entry_point
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
 from winsorlib.theory import cut_rank, outlier_count
 
 
+@entry_point
 def trimmed_mean(
     x: Data,
     *,
@@ -52,6 +54,7 @@ def trimmed_mean(
     return samples.reduce_clipping(estimator, lambda n: n > 2 * dropped(n), keepdims)
 
 
+@entry_point
 def lugosi_mendelson_mean(
     x: Data,
     *,
@@ -94,6 +97,7 @@ def lugosi_mendelson_mean(
     return samples.reduce_clipping(estimator, lambda n: n >= 2 and eps(n // 2) <= 0.5, keepdims)
 
 
+@entry_point
 def median_of_means(
     x: Data,
     *,

@@ -6,8 +6,9 @@ import numpy as np
 
 from winsorlib._containers._describe import describe
 from winsorlib._containers._samples import Samples
-from winsorlib._containers._warnings import warn
+from winsorlib._warnings import warn
 from winsorlib._parameters import choice, contamination, real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Axis, Data, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._limits import LONG, Levels, limits_of
 from winsorlib.theory import outlier_count
@@ -26,6 +27,7 @@ class MeanInterval(NamedTuple):
         return describe(self, "low", "high")
 
 
+@entry_point
 def mean_interval(
     x: Data,
     *,

@@ -37,14 +37,14 @@ def limits_of(
     n, epsilon = ordered.shape[1], sys.float_info.epsilon
     bets, scale = tuned_bets(n, outliers, m, min(levels))
     centres = np.nan_to_num(ordered[:, n // 2], posinf=0, neginf=0)
-    x = _standardized(ordered, centres[:, None], sigmas[:, None], m)
     margin = bets.rounding(n)
-    found = np.array(
-        [
-            lower_limits(_kept(side, outliers), len(x), bets, outliers, level + margin, scale)
-            for side, level in ((x, levels.low), (-x[:, ::-1], levels.high))
-        ]
-    )
+
+    def lower(side: Floats, sign: int, level: float) -> Floats:
+        x = _standardized(side / 2, centres[:, None] / 2, sign * sigmas[:, None], m)
+        return lower_limits(_kept(x, outliers), len(x), bets, outliers, level + margin, scale)
+
+    # The upper limit is minus the lower limit of the mirrored sample.
+    found = np.array([lower(ordered, 1, levels.low), lower(ordered[:, ::-1], -1, levels.high)])
     found -= 8 * epsilon * np.abs(found)
     with np.errstate(over="ignore", under="ignore"):
         limits = 2 * ([centres / 2, -centres / 2] + sigmas * (found / 2))
@@ -53,19 +53,27 @@ def limits_of(
             limits = np.nextafter(limits, -np.inf)
     limits[1] *= -1
     contradicted = (limits[0] > limits[1]) | (np.isinf(ordered).sum(axis=1) > outliers)
-    beyond = _standardized(ordered, ordered.clip(*limits[:, :, None]), sigmas[:, None], m)
-    # fmax gives 0 for an infinite value at an infinite limit.
-    distances = np.fmax(np.abs(beyond, out=beyond), 0, out=beyond)
+    distances = _distances(ordered, limits, sigmas, m)
     return limits, contradicted | too_spread(distances, outliers, m, levels.moment)
 
 
-def _standardized(values: Floats, centres: Floats, sigmas: Floats, m: float) -> Floats:
+def _standardized(halves: Floats, half_centres: Floats, sigmas: Floats, m: float) -> Floats:
+    """Turn `halves` into (x − centre)/σ, in place. Differences of halves cannot overflow."""
     with np.errstate(all="ignore"):
-        # Halved values have differences that cannot overflow.
-        x = values / 2 - centres / 2
-        x /= sigmas
-        x *= 2
-    return np.asarray(x.clip(-reach(m), reach(m), out=x))
+        halves -= half_centres
+        halves /= sigmas
+        halves *= 2
+    return np.asarray(halves.clip(-reach(m), reach(m), out=halves))
+
+
+def _distances(ordered: Floats, limits: Floats, sigmas: Floats, m: float) -> Floats:
+    """Return how far each value lies outside its interval, in units of σ."""
+    beyond = ordered / 2
+    for start in range(0, ordered.shape[1], LONG):
+        block = beyond[:, start : start + LONG]
+        _standardized(block, block.clip(*limits[:, :, None] / 2), sigmas[:, None], m)
+    # fmax gives 0 for an infinite value at an infinite limit.
+    return np.asarray(np.fmax(np.abs(beyond, out=beyond), 0, out=beyond))
 
 
 def _kept(ordered: Floats, outliers: int) -> Values | Bins:
@@ -75,9 +83,10 @@ def _kept(ordered: Floats, outliers: int) -> Values | Bins:
 
 
 def too_spread(distances: Floats, outliers: int, m: float, level: float) -> Array:
-    """Return which rows of distances from an interval are too long, by Proposition S.11."""
+    """Sort rows of distances from an interval, and say which are too long by Proposition S.11."""
     count, n = distances.shape
     # The distances fall and then rise, and a stable sort merges two such runs in one pass.
-    kept, bets = _kept(np.sort(distances, axis=1, kind="stable"), outliers), moment_bets(n, m)
+    distances.sort(axis=1, kind="stable")
+    kept, bets = _kept(distances, outliers), moment_bets(n, m)
     logs = kept.log_products(bets, np.zeros(count), np.arange(count))
     return np.asarray(log_wealth(logs, bets, outliers) >= level + bets.rounding(n))

@@ -1,17 +1,27 @@
 """Two estimators with the best sub-Gaussian constant, built for data with no adversary."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from winsorlib._containers._samples import Samples
 from winsorlib._kernels._rows import Rows
-from winsorlib._kernels._sums import mean
+from winsorlib._kernels._sums import average, sums
 from winsorlib._parameters import log_ratio
-from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Sigma
+from winsorlib._entry import entry_point
+from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._competitors import median_of_blocks
 
+_BLOCK = 2**14  # columns that are worked on at a time, so that a long sample needs little memory
 
+
+def _blocks(values: Array) -> Iterator[Floats]:
+    for start in range(0, values.shape[1], _BLOCK):
+        yield np.ascontiguousarray(values[:, start : start + _BLOCK], np.float64)
+
+
+@entry_point
 def catoni_mean(
     x: Data,
     *,
@@ -51,40 +61,45 @@ def catoni_mean(
 
 def _catoni_root(ordered: Floats, log_a: Floats) -> Floats:
     """Solve Catoni's equation for each row, by Newton steps kept inside a bracket."""
-    finite = np.isfinite(ordered)
-    excess = np.sign(ordered).sum(axis=1, where=~finite)
-    roots = np.where(excess == 0, np.nan, np.copysign(np.inf, excess))
-    active = np.flatnonzero((excess == 0) & finite.any(axis=1))
+    n = ordered.shape[1]
+    below, above = (np.count_nonzero(ordered == end, axis=1) for end in (-np.inf, np.inf))
+    roots = np.where(below == above, np.nan, np.copysign(np.inf, above - below))
+    active = np.flatnonzero((below == above) & (below + above < n))
     # Halved values have differences that cannot overflow.
-    halves, finite, log_a = ordered[active] / 2, finite[active], log_a[active] + math.log(2)
-    low = halves.min(axis=1, where=finite, initial=np.inf)
-    high = halves.max(axis=1, where=finite, initial=-np.inf)
-    theta = np.clip(halves[:, halves.shape[1] // 2], low, high)
+    least, most = (ordered[active, end[active]] / 2 for end in (below, n - 1 - above))
+    low, high, log_a = least, most, log_a[active] + math.log(2)
+    theta = np.clip(ordered[active, n // 2] / 2, low, high)
     last_step = np.full(active.size, np.inf)
     while active.size:
-        gaps = np.where(finite, halves - theta[:, None], 0)
         with np.errstate(all="ignore"):
-            psi, slope = _influence(np.abs(gaps), log_a)
-            score = np.copysign(psi, gaps).sum(axis=1)
+            reach = np.maximum(most - theta, theta - least)
+            score, size, slope = sum(
+                _influence(block[active] / 2, theta, log_a, reach) for block in _blocks(ordered)
+            )
             low, high = np.where(score >= 0, theta, low), np.where(score <= 0, theta, high)
-            step = score / slope.sum(axis=1, where=finite)
+            step = score / slope
             newton = theta + step
             # A step too small to register must still move, so that the bracket can close.
             newton = np.where(newton == theta, np.nextafter(theta, score * np.inf), newton)
         trusted = (low < newton) & (newton < high) & (step != 0) & (np.abs(step) <= last_step / 2)
         following = np.where(trusted, newton, low / 2 + high / 2)
-        solved = np.abs(score) <= 1e-15 * psi.sum(axis=1)
+        solved = np.abs(score) <= 1e-15 * size
         going = ~solved & (low < following) & (following < high)
         roots[active] = 2 * theta
         last_step, theta = np.abs(following - theta)[going], following[going]
-        active, halves, finite = active[going], halves[going], finite[going]
+        active, least, most = active[going], least[going], most[going]
         low, high, log_a = low[going], high[going], log_a[going]
     return roots
 
 
-def _influence(sizes: Floats, log_a: Floats) -> tuple[Floats, Floats]:
-    """Return ψ(a · size) and its derivative in the size, up to one factor shared by each row."""
-    root_a = np.exp(log_a / 2)[:, None]
+def _influence(values: Floats, theta: Floats, log_a: Floats, reach: Floats) -> Floats:
+    """Return the sums of ψ(a(x − θ)), of its size and of its slope, up to a factor for each row.
+
+    Infinite values are left out. No other lies further from θ than `reach`.
+    """
+    finite = np.isfinite(values)
+    gaps = np.where(finite, values - theta[:, None], 0)
+    sizes, root_a = np.abs(gaps), np.exp(log_a / 2)[:, None]
     t = sizes * root_a * root_a
     growth = t * (1 + t / 2)
     psi, slope = np.log1p(growth), (1 + t) / (1 + growth) * root_a * root_a
@@ -92,11 +107,13 @@ def _influence(sizes: Floats, log_a: Floats) -> tuple[Floats, Floats]:
     log_t = np.log(sizes[huge]) + np.broadcast_to(log_a[:, None], t.shape)[huge]
     psi[huge], slope[huge] = 2 * log_t - math.log(2), 2 / sizes[huge]
     # Where ψ is linear to all digits the factor a cancels, and leaving it in could underflow.
-    linear = t.max(axis=1) < 1e-100
+    linear = reach * root_a[:, 0] * root_a[:, 0] < 1e-100
     psi[linear], slope[linear] = sizes[linear], 1
-    return psi, slope
+    signed = np.copysign(psi, gaps)
+    return np.array([signed.sum(axis=1), psi.sum(axis=1), slope.sum(axis=1, where=finite)])
 
 
+@entry_point
 def lee_valiant_mean(
     x: Data,
     *,
@@ -125,35 +142,54 @@ def lee_valiant_mean(
     blocks = math.ceil(log_term)
 
     def estimator(rows: Rows) -> Floats:
-        start = median_of_blocks(rows.floats, blocks)
+        start = median_of_blocks(np.ascontiguousarray(rows.values, np.float64), blocks)
         with np.errstate(all="ignore"):
-            halves = rows.floats / 2 - start[:, None] / 2
-            weights = _discarded(np.abs(halves), log_term / 3)
-            terms = np.where(weights < 1, halves * (1 - weights), 0)
-            # Infinite values share one weight, so equally many of each sign cancel.
-            excess = np.sign(terms).sum(axis=1, where=np.isinf(terms))
-            finite = mean(np.where(np.isinf(terms), 0, terms))
-            correction = np.where(excess == 0, finite, excess * np.inf)
-            return np.where(np.isfinite(start), start + correction + correction, start)
+            half = _half_correction(rows.values, start[:, None], log_term / 3)
+            return np.where(np.isfinite(start), start + half + half, start)
 
     return Samples(x, axis, nan_policy).reduce(estimator, lambda n: n >= blocks, keepdims)
 
 
-def _discarded(sizes: Floats, total: float) -> Floats:
-    """Return weights min(a · size², 1) that add up to `total` in each row, or as near as can be.
+def _half_correction(values: Array, start: Floats, total: float) -> Floats:
+    """Return half the average of (x − κ)(1 − w), for weights w that add up to `total`."""
+    # Halved values have differences that cannot overflow.
+    sizes = np.divide(values, 2, dtype=np.float64, order="C")
+    sizes -= start / 2
+    np.abs(sizes, out=sizes).sort(axis=1)
+    pivot, level = _weight_scale(sizes[:, ::-1], total)
+    excess = np.zeros(len(values))
 
-    If the j largest are capped at 1, a follows from the others. The right j is the least for
-    which the next weight is at most 1.
+    def totals(scale: float) -> Floats:
+        found = np.zeros(len(values))
+        for block in _blocks(values):
+            halves = block / 2 - start / 2
+            weights = level * _squares(np.abs(halves), pivot)
+            terms = np.where(weights < 1, halves * (1 - weights), 0)
+            excess[:] += np.sign(terms).sum(axis=1, where=np.isinf(terms))
+            found += sums(np.where(np.isinf(terms), 0, terms), scale)
+        return found
+
+    finite = average(totals, values.shape[1])
+    # Infinite values share one weight, so equally many of each sign cancel.
+    return np.where(excess == 0, finite, excess * np.inf)
+
+
+def _weight_scale(descending: Floats, total: float) -> tuple[Floats, Floats]:
+    """Return p and c such that the weights min(c · (size/p)², 1) add up to `total` in each row.
+
+    If the j largest are capped at 1, c follows from the others. The right j is the least for
+    which the next weight is at most 1. If there is none, c is NaN and no value is kept.
     """
-    descending = np.sort(sizes, axis=1)[:, ::-1]
-    weights = np.ones_like(sizes)
+    pivot, level = np.full((2, len(descending), 1), np.nan)
     for capped in reversed(range(math.ceil(total))):
-        pivot = descending[:, capped, None]
-        # Measuring in units of the pivot keeps the squares within range.
-        squares = np.where(sizes == pivot, 1, (sizes / pivot) ** 2)
-        rest = descending[:, capped:]
-        level = (total - capped) / np.where(rest == pivot, 1, (rest / pivot) ** 2).sum(
-            axis=1, keepdims=True
-        )
-        weights = np.where((level <= 1) & (pivot > 0), np.minimum(level * squares, 1), weights)
-    return weights
+        size = descending[:, capped, None]
+        parts = (_squares(block, size) for block in _blocks(descending[:, capped:]))
+        weight = (total - capped) / sum(part.sum(axis=1, keepdims=True) for part in parts)
+        fits = (weight <= 1) & (size > 0)
+        pivot, level = np.where(fits, size, pivot), np.where(fits, weight, level)
+    return pivot, level
+
+
+def _squares(sizes: Floats, pivot: Floats) -> Floats:
+    # Measuring in units of the pivot keeps the squares within range.
+    return np.where(sizes == pivot, 1, (sizes / pivot) ** 2)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from winsorlib._containers._samples import Samples
+from winsorlib._entry import entry_point
 from winsorlib._typing import Axis, Data, Eps, NanPolicy, PerSample
 from winsorlib.estimators._clipping import Clipping
 
 
+@entry_point
 def winsorized_mean(
     x: Data,
     *,
@@ -88,6 +90,7 @@ def winsorized_mean(
     return samples.estimates(np.asarray(found.mean), keepdims)
 
 
+@entry_point
 def winsorize(
     x: Data,
     *,
@@ -133,6 +136,7 @@ class CutPoints(NamedTuple):
     high: PerSample  #: The upper cut point
 
 
+@entry_point
 def cut_points(
     x: Data,
     *,

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -12,8 +11,8 @@ import numpy as np
 from tqdm import tqdm
 
 from winsorlib._containers._samples import share
-from winsorlib._containers._warnings import clipping_on_purpose
-from winsorlib._parameters import ContaminationError, SmallSampleWarning, count
+from winsorlib._warnings import ClippingWarning, SmallSampleWarning, refusing_short_samples, silencing
+from winsorlib._parameters import ContaminationError, count
 from winsorlib._typing import Floats, Seed
 from winsorlib.simulation._adversaries import Adversary
 from winsorlib.simulation._distributions import Distribution, ScipyDistribution
@@ -169,8 +168,7 @@ def _refusals(estimators: Mapping[str, Estimator], trial: Floats) -> dict[str, s
     """Try each estimator once, and collect the reasons of those that decline."""
     refusals = {}
     for name, estimator in estimators.items():
-        with warnings.catch_warnings(), clipping_on_purpose():
-            warnings.simplefilter("error", SmallSampleWarning)
+        with refusing_short_samples(), silencing(ClippingWarning):
             try:
                 estimator(trial, axis=1)
             except (SmallSampleWarning, ContaminationError) as refusal:
@@ -184,7 +182,7 @@ def _run_batch(
     values = draw(batch, rows)
     estimates = np.empty((len(estimators), rows))
     for target, (name, estimator) in zip(estimates, estimators.items(), strict=True):
-        with clipping_on_purpose():
+        with silencing(ClippingWarning):
             result = estimator(values, axis=1)
         result = result.estimate if hasattr(result, "estimate") else result
         if np.shape(result) != (rows,):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from winsorlib._parameters import real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Array, Floats
 from winsorlib.theory._discrete import Discrete
 from winsorlib.theory._inverses import beta_quantile
@@ -36,6 +37,7 @@ class AttainedError:
     upper_count: int
 
 
+@entry_point
 def attained_error(
     n: int,
     *,

@@ -5,6 +5,7 @@ from typing import Literal
 
 from winsorlib._parameters import choice, real
 from winsorlib._precision import mp, precise
+from winsorlib._entry import entry_point
 from winsorlib._typing import Real
 from winsorlib.theory._sharp import sharp_bound
 from winsorlib.theory._theorem import dagger_constants, error_terms, rate_bound, theorem_constants
@@ -38,6 +39,7 @@ def standardized_bound(tuning: Tuning, *, m: float = 2, method: Method = "theore
     return mp.mpf(_METHODS[method](tuning, m))
 
 
+@entry_point
 @precise
 def error_bound(
     n: int,

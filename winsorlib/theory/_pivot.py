@@ -7,12 +7,14 @@ import numpy as np
 from scipy import optimize, special
 
 from winsorlib._parameters import count, real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Floats, Seed
 from winsorlib.theory._sharp import checked_ranks, least_norm
 
 RISK = 1e-6  # the chance that the draws give too low a bound
 MAX_DRAWS = 10**7
 MAX_SPACINGS = 10**9  # in all draws together
+MAX_IN_ONE_DRAW = 10**7  # spacings; a draw is held in memory whole, about ten times over
 BATCH = 2**17  # spacings that are drawn at a time
 
 
@@ -35,6 +37,7 @@ class PivotBound:
     quantile: float
 
 
+@entry_point
 def pivot_bound(
     n: int,
     *,
@@ -73,6 +76,11 @@ def pivot_bound(
         raise ValueError(
             f"n={n} and k={k} need {spacings:,} spacings in each of {draws:,} draws, beyond the "
             f"limit of {MAX_SPACINGS:,} in all; use fewer draws, or sharp_bound"
+        )
+    if spacings > MAX_IN_ONE_DRAW:
+        raise ValueError(
+            f"n={n} and k={k} need {spacings:,} spacings in one draw, beyond the limit of "
+            f"{MAX_IN_ONE_DRAW:,}; use sharp_bound"
         )
     # The j-th largest draw is below the quantile only if fewer than j draws reach the quantile.
     fewer = np.arange(math.ceil(draws * delta))

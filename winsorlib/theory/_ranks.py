@@ -3,7 +3,7 @@
 import math
 import sys
 
-from winsorlib._parameters import count, real
+from winsorlib._parameters import POSITIVE, count, real
 
 
 def _share(fraction: float, n: int) -> float:
@@ -19,9 +19,7 @@ def cut_rank(n: int, *, eps: float) -> int:
     >>> cut_rank(100, eps=0.07), math.ceil(0.07 * 100)
     (7, 8)
     """
-    if not 0 < eps < math.inf:
-        raise ValueError(f"eps must be in (0, inf), got eps={eps}")
-    return max(1, math.ceil(_share(float(eps), count("n", n))))
+    return max(1, math.ceil(_share(real("eps", eps, POSITIVE), count("n", n))))
 
 
 def outlier_count(n: int, *, eta: float) -> int:

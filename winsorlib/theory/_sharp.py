@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from winsorlib._parameters import count, real
+from winsorlib._entry import entry_point
 from winsorlib._typing import Array, Floats
 from winsorlib.theory._inverses import beta_quantile, beta_upper_quantile
 from winsorlib.theory._search import integer_argmin
@@ -42,6 +43,7 @@ class SharpBound:
     p: float
 
 
+@entry_point
 def sharp_bound(
     n: int, *, k: int, outliers: int = 0, delta: float = 0.01, m: float = 2
 ) -> SharpBound:
@@ -58,6 +60,7 @@ def sharp_bound(
     return SharpBound(*(float(part.flat[best]) for part in np.broadcast_arrays(*parts)))
 
 
+@entry_point
 def best_rank(n: int, *, outliers: int = 0, delta: float = 0.01, m: float = 2) -> int:
     """Return the rank k at which `sharp_bound` is least. The data play no part."""
     n, _, outliers = checked_ranks(n, count("outliers", outliers, least=0) + 1, outliers)

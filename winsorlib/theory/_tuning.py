@@ -60,6 +60,11 @@ class Tuning:
     @property
     def k(self) -> int:
         """The rank ⌈εn⌉ of the cut points."""
+        if not 0 < self.eps < math.inf:
+            raise ValueError(
+                f"lambda2={self.lambda2} and lambda1={self.lambda1} put the fraction (4) beyond "
+                f"the range of a float at n={self.n}"
+            )
         # ε > η, so k > ⌊ηn⌋ even where a float cannot tell the two fractions apart.
         return max(cut_rank(self.n, eps=self.eps), self.outliers + 1)
 

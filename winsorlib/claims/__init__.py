@@ -76,6 +76,14 @@ LEDGER: tuple[Claim, ...] = (
 def find(*numbers: str) -> tuple[Claim, ...]:
     """Return the claims with these names or numbers; all of them if none is given.
 
+    Parameters
+    ----------
+    *numbers : str
+        Names such as "Lemma B.2", or numbers such as "B.2".
+
+    Examples
+    --------
+    >>> from winsorlib.claims import find
     >>> [claim.name for claim in find("B.1", "theorem 2.1")]
     ['Lemma B.1', 'Remark B.1', 'Theorem 2.1']
     """
@@ -93,6 +101,14 @@ def find(*numbers: str) -> tuple[Claim, ...]:
 def verify(name: str) -> Outcome:
     """Run the checks of one claim, and raise AssertionError unless all of them pass.
 
+    Parameters
+    ----------
+    name : str
+        The claim's name, or its number if no other claim has it.
+
+    Examples
+    --------
+    >>> from winsorlib.claims import verify
     >>> print(verify("Lemma S.1").summary)
     ok     Lemma S.1           84 cases, 1/1 false variants rejected (exact)
     """

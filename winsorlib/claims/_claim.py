@@ -51,8 +51,18 @@ class CheckOutcome:
 class Check:
     """A stream of comparisons, and the false variants that must break it.
 
-    The parameters of `cases` are the parts of the statement, with the true ones as defaults. Each
-    variant maps a description to the parts that it replaces. The comparisons stay the same.
+    Parameters
+    ----------
+    cases : callable
+        A generator of comparisons. Its parameters are the parts of the statement, with the true
+        ones as defaults.
+    evidence : Evidence
+        How the two sides of each comparison are computed.
+    covers : str
+        What is compared, and over which range.
+    variants : dict
+        For the description of each false variant, the parts that it replaces. The comparisons stay
+        the same.
     """
 
     cases: Callable[..., Cases]

@@ -15,6 +15,7 @@ def as_stated() -> Iterator[None]:
     still run. The book's build and nbval both fail on such a message. Outside a notebook the
     failure is raised.
 
+    >>> from winsorlib.claims import as_stated
     >>> with as_stated():
     ...     assert round(2 / 3, 2) == 0.67
     """

@@ -28,6 +28,7 @@ def load_newcomb() -> Floats:
 
     They are deviations from 24,800 nanoseconds. The values are those of R's ``MASS::newcomb``.
 
+    >>> from winsorlib.datasets import load_newcomb
     >>> load_newcomb()[:3]
     array([ 28., -44.,  29.])
     """
@@ -44,6 +45,7 @@ def load_rand_spending() -> RandSpending:
     The rate does not identify the plan. Of the 3,088 people at 0, only 1,872 had free care. The
     other 1,216 were on the individual-deductible plan, as were all 273 at 100.
 
+    >>> from winsorlib.datasets import load_rand_spending
     >>> print(f"{load_rand_spending().spending.mean():.2f}")
     153.60
     """
@@ -58,6 +60,7 @@ def load_paper_tables() -> dict[tuple[int, int, int], dict[str, float | None]]:
 
     The keys are (table, n, m), and then the estimator's name.
 
+    >>> from winsorlib.datasets import load_paper_tables
     >>> load_paper_tables()[1, 200, 2]["trimmed"]
     0.379
     """

@@ -119,18 +119,29 @@ def adaptive_mean(
 
     Parameters
     ----------
-    x, delta, lambda1, lambda2, axis, nan_policy
-        As for `winsorized_mean`.
-    sigma
-        An upper bound on σₘ for the clean data, given as for `certified_mean`.
-    m
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    sigma : float or array_like
+        An upper bound on σₘ for the clean data, known from outside the sample: one number or one
+        for each sample, in the unit of `x`.
+    m : float, default 2
         The order of that moment, at least 1.
-    rho
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    rho : float, default 0.9
         The ratio of the grid, in (0, 1). A grid of more than 2,000 points is refused.
-    method
+    lambda1 : float, default 1.5
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
+    method : {"theorem", "sharp"}, default "theorem"
         The radii: ``"theorem"`` for the paper's, or ``"sharp"`` for those of Theorem S.5.
         At the default λ₁ and λ₂, the paper's are so wide that only enormous outliers are noticed.
         A larger λ₂ shortens them.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
 
     Returns
     -------
@@ -143,6 +154,8 @@ def adaptive_mean(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from winsorlib import adaptive_mean
     >>> x = np.random.default_rng(0).standard_normal(2000)
     >>> x[:200] = 1e5
     >>> for method in ["theorem", "sharp"]:

@@ -60,16 +60,22 @@ def certified_mean(
 
     Parameters
     ----------
-    x, delta, axis, nan_policy
-        As for `winsorized_mean`.
-    sigma
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    sigma : float or array_like
         An upper bound on σₘ for the clean data. It must not come from the sample. Give one number,
         or one for each sample, matched by label if it has labels. If `x` has a unit or holds
         durations, so must `sigma`.
-    eta
+    eta : float, default 0
         The largest fraction of the sample that may be contaminated, below 1/2.
-    m
+    m : float, default 2
         The order of the moment, at least 1. At m = 1 the interval does not shrink with n.
+    delta : float, default 0.01
+        The probability with which the interval may miss. For 95% confidence, give 0.05.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
 
     Returns
     -------
@@ -87,6 +93,7 @@ def certified_mean(
 
     Examples
     --------
+    >>> from winsorlib import certified_mean
     >>> from winsorlib.datasets import load_newcomb
     >>> result = certified_mean(load_newcomb(), sigma=6, eta=0.05)
     >>> print(f"{result.estimate:.1f} in [{result.low:.1f}, {result.high:.1f}]")

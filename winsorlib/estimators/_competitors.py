@@ -31,11 +31,22 @@ def trimmed_mean(
 
     Parameters
     ----------
-    x, eta, delta, axis, nan_policy, keepdims
-        As for `winsorized_mean`. η must be below 1/2.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    eta : float, default 0
+        The largest fraction of the sample that may be contaminated, below 1/2.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
 
     Examples
     --------
+    >>> from winsorlib import trimmed_mean
     >>> float(trimmed_mean([*range(1, 20), 1000]))
     10.5
     """
@@ -71,11 +82,22 @@ def lugosi_mendelson_mean(
 
     Parameters
     ----------
-    x, eta, delta, axis, nan_policy, keepdims
-        As for `winsorized_mean`. η must be below 1/16. At δ = 0.01, n must be at least 288.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    eta : float, default 0
+        The largest fraction of the sample that may be contaminated, below 1/16.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail. At 0.01, n must be at least 288.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
 
     Examples
     --------
+    >>> from winsorlib import lugosi_mendelson_mean
     >>> float(lugosi_mendelson_mean([1, 2, 3, 4, 100] * 100))
     3.0
     """
@@ -114,11 +136,20 @@ def median_of_means(
 
     Parameters
     ----------
-    x, delta, axis, nan_policy, keepdims
-        As for `winsorized_mean`.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
 
     Examples
     --------
+    >>> from winsorlib import median_of_means
     >>> float(median_of_means([1, 3] * 36 + [1, 1000]))
     2.0
     """

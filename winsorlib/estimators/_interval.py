@@ -47,15 +47,26 @@ def mean_interval(
 
     Parameters
     ----------
-    x, delta, axis, nan_policy
-        As for `winsorized_mean`.
-    sigma, eta, m
-        As for `certified_mean`. Round both bounds up. One that is too small can make the interval
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    sigma : float or array_like
+        An upper bound on σₘ for the clean data, known from outside the sample: one number or one
+        for each sample, in the unit of `x`. Round it up. Too small a bound can make the interval
         miss without a warning, and on heavy-tailed data even a third of the true σₘ may go
-        unnoticed. An `m` above 32 counts as 32, which is valid.
-    alternative
+        unnoticed.
+    eta : float, default 0
+        The largest fraction of the sample that may be contaminated, below 1/2. Round it up too.
+    m : float, default 2
+        The order of the moment, at least 1. An order above 32 counts as 32, which is valid.
+    delta : float, default 0.01
+        The probability with which the interval may miss. For 95% confidence, give 0.05.
+    alternative : {"two-sided", "less", "greater"}, default "two-sided"
         As in SciPy: ``"greater"`` gives a lower limit alone, with ``high`` = ∞, and ``"less"``
         an upper limit, with ``low`` = −∞. For durations the open end is None.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
 
     Returns
     -------
@@ -75,6 +86,7 @@ def mean_interval(
 
     Examples
     --------
+    >>> from winsorlib import mean_interval
     >>> from winsorlib.datasets import load_newcomb
     >>> low, high = mean_interval(load_newcomb(), sigma=6, eta=0.05)
     >>> print(f"{low:.1f} to {high:.1f}")

@@ -40,13 +40,23 @@ def catoni_mean(
 
     Parameters
     ----------
-    x, delta, axis, nan_policy, keepdims
-        As for `winsorized_mean`. n must exceed 2L.
-    sigma
-        An upper bound on the standard deviation, given as for `certified_mean`.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    sigma : float or array_like
+        An upper bound on the standard deviation, known from outside the sample: one number or one
+        for each sample, in the unit of `x`.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail. n must exceed 2L.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
 
     Examples
     --------
+    >>> from winsorlib import catoni_mean
     >>> print(f"{catoni_mean([1, 2, 3, 4] * 10 + [1000], sigma=2):.2f}")
     3.69
     """
@@ -130,11 +140,20 @@ def lee_valiant_mean(
 
     Parameters
     ----------
-    x, delta, axis, nan_policy, keepdims
-        As for `winsorized_mean`.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
 
     Examples
     --------
+    >>> from winsorlib import lee_valiant_mean
     >>> print(f"{lee_valiant_mean([1, 2, 3, 4] * 10 + [1000]):.2f}")
     2.50
     """

@@ -31,28 +31,30 @@ def winsorized_mean(
 
     Parameters
     ----------
-    x
+    x : array_like
         Real numbers or durations: a sequence, an array, or an object of pandas, polars, Arrow,
         xarray, astropy, pint or Dask. Masked entries are left out. `x` is never changed.
-    eta
+    eta : float, optional
         The largest fraction of the sample that may be contaminated. It sets
         ε = λ₁η + λ₂ log(6/δ)/n, as in (4). Without `eta` and `eps`, η is 0.
-    eps
+    eps : float or (float, float), optional
         ε itself, in (0, 1/2], instead of `eta`. At 1/2 the result is the median. A pair
         ``(lower, upper)`` gives each tail its own ε, and 0 leaves that tail alone. The paper's
         guarantee does not cover unequal tails.
-    delta
+    delta : float, default 0.01
         The probability, in (0, 1), with which the guarantee may fail.
-    lambda1, lambda2
-        The constants λ₁ > 1 and λ₂ > 0 of (4).
-    axis
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
+    axis : int, str, tuple or None, default 0
         The axis or axes along which each sample lies, by number or by name. None pools all values.
-    nan_policy
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
         What to do with NaN, None, ``pd.NA`` and nulls: ``"propagate"`` gives NaN for that sample,
         ``"omit"`` leaves them out and does not count them in n, and ``"raise"`` refuses.
-    keepdims
+    keepdims : bool, default False
         Whether to keep the reduced axes, with length one.
-    workers
+    workers : int, default 1
         How many threads to use; −1 means one for each core. It changes no digit of the result.
         A Dask collection is computed by Dask's scheduler instead.
 
@@ -76,11 +78,12 @@ def winsorized_mean(
 
     Examples
     --------
+    >>> from winsorlib import winsorized_mean
+    >>> from winsorlib.datasets import load_newcomb
     >>> float(winsorized_mean([1, 2, 3, 4, 100], eps=0.3))
     3.0
     >>> float(winsorized_mean([1, 2, 3, 4, 100], eps=(0, 0.3)))
     2.8
-    >>> from winsorlib.datasets import load_newcomb
     >>> print(f"{winsorized_mean(load_newcomb(), eta=0.05):.2f}")
     27.45
     """
@@ -107,8 +110,24 @@ def winsorize(
 
     Parameters
     ----------
-    x, eta, eps, delta, lambda1, lambda2, axis, nan_policy, workers
-        As for `winsorized_mean`.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    eta : float, optional
+        The largest fraction of the sample that may be contaminated. Without it and `eps`, η is 0.
+    eps : float or (float, float), optional
+        ε itself, in (0, 1/2], instead of `eta`. In a pair (lower, upper), 0 spares that tail.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its whole sample missing, stays in place, or is an error.
+    workers : int, default 1
+        How many threads to use; −1 means one for each core.
 
     Returns
     -------
@@ -121,6 +140,7 @@ def winsorize(
 
     Examples
     --------
+    >>> from winsorlib import winsorize
     >>> winsorize([100, 2, 3, 4, 1], eps=0.3)
     array([4, 2, 3, 4, 2])
     """
@@ -154,8 +174,26 @@ def cut_points(
 
     Parameters
     ----------
-    x, eta, eps, delta, lambda1, lambda2, axis, nan_policy, keepdims, workers
-        As for `winsorized_mean`.
+    x : array_like
+        Real numbers or durations: a sequence, an array, or a container with labels or units.
+    eta : float, optional
+        The largest fraction of the sample that may be contaminated. Without it and `eps`, η is 0.
+    eps : float or (float, float), optional
+        ε itself, in (0, 1/2], instead of `eta`. In a pair (lower, upper), 0 spares that tail.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
+    axis : int, str, tuple or None, default 0
+        The axis or axes along which each sample lies. None pools all values.
+    nan_policy : {"propagate", "omit", "raise"}, default "propagate"
+        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+    keepdims : bool, default False
+        Whether to keep the reduced axes, with length one.
+    workers : int, default 1
+        How many threads to use; −1 means one for each core.
 
     Returns
     -------
@@ -167,6 +205,7 @@ def cut_points(
     Examples
     --------
     >>> import numpy as np
+    >>> from winsorlib import cut_points
     >>> cuts = cut_points([1, 2, 3, 4, 100], eps=0.3)
     >>> print(cuts.low, cuts.high, np.clip([0, 3, 50], *cuts))
     2 4 [2 3 4]

@@ -65,7 +65,7 @@ def certify(
 
     Examples
     --------
-    >>> from winsorlib.inequalities import log
+    >>> from winsorlib.inequalities import certify, log
     >>> def chain(x):
     ...     return 2 * x / (2 + x), log(1 + x)
     >>> result = certify(chain, x="[0, inf)")

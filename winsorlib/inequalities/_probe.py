@@ -66,7 +66,7 @@ def probe(
 
     Examples
     --------
-    >>> from winsorlib.inequalities import sqrt
+    >>> from winsorlib.inequalities import probe, sqrt
     >>> def means(a, b):
     ...     return 2 / (1 / a + 1 / b), sqrt(a * b), (a + b) / 2
     >>> probe(means, a="(0, inf)", b="(0, inf)").holds

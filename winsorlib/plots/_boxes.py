@@ -13,6 +13,17 @@ def error_boxes(ax: Any, study: StudyResult, *, names: list[str], labelled: bool
 
     A box spans the quartiles, its whiskers the 1% and 99% quantiles, and its dots mark the
     0.1% and 99.9% quantiles.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+        Where to draw.
+    study : StudyResult
+        The errors.
+    names : list of str
+        The estimators to show, from the top.
+    labelled : bool, default True
+        Whether to write their names on the axis.
     """
     for row, name in enumerate(names):
         if name in study.refusals:

@@ -24,6 +24,16 @@ class Display:
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Display:
     """Return a Markdown table. Numbers that are not integers get three significant digits.
 
+    Parameters
+    ----------
+    header : sequence of str
+        The name of each column.
+    rows : iterable of sequences
+        The cells, as text or numbers.
+
+    Examples
+    --------
+    >>> from winsorlib.plots import table
     >>> table(["n", "error"], [(1000, 0.12345)])
     | n | error |
     | --- | --- |

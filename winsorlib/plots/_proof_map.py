@@ -21,8 +21,14 @@ def proof_map(claims: Sequence[Claim], *, name: str = "map") -> Display:
     """Return a picture in which each claim says what it is and points to those that use it.
 
     Each box says how many steps of the proof are proved by machine, and how many are only tried
-    on examples. Each claim must come after those on which it rests. On the site, each links to its
-    statement. `name` tells maps on one page apart.
+    on examples. On the site, each links to its statement.
+
+    Parameters
+    ----------
+    claims : sequence of Claim
+        The claims, each after those on which it rests.
+    name : str, default "map"
+        What tells maps on one page apart.
     """
     names = {claim.name for claim in claims}
     parents = {claim.name: [p for p in claim.rests_on if p in names] for claim in claims}

@@ -20,18 +20,19 @@ def trace(name: str, color: str, kind: str = "solid", **settings: Any) -> dict[s
 
     Parameters
     ----------
-    name
+    name : str
         Its entry in the legend, or "" for none.
-    color
+    color : str
         A key of `COLORS`.
-    kind
+    kind : str, default "solid"
         "solid", "dash" or "dot" for a line, "area" for a filled polygon, or a marker: "circle",
         "circle-open", "diamond" or "x".
-    settings
+    **settings : object
         Further properties of a plotly scatter trace.
 
     Examples
     --------
+    >>> from winsorlib.plots import trace
     >>> trace("bound", "theorem", "dash")["line"]
     {'color': '#882255', 'dash': 'dash'}
     """
@@ -66,17 +67,21 @@ def slider(
 
     Parameters
     ----------
-    traces
+    traces : sequence of dict
         The style of each scatter trace, as from `trace`.
-    steps
+    steps : dict
         For the label of each step, an (x, y) pair for each trace.
-    name
+    name : str
         The id of the HTML element.
-    prefix, alt
-        The text before the current label, and a description for screen readers.
-    xaxis, yaxis
-        The settings of the axes.
-    start
+    prefix : str
+        The text before the current label.
+    alt : str
+        A description for screen readers.
+    xaxis : dict
+        plotly's settings for the horizontal axis.
+    yaxis : dict
+        plotly's settings for the vertical axis.
+    start : int, default 0
         The step that is shown first.
     """
     if not steps or any(len(pairs) != len(traces) for pairs in steps.values()):

@@ -57,6 +57,14 @@ _STYLE: dict[Any, Any] = {
 def look(estimator: str) -> dict[str, Any]:
     """Return the `color` and `label` of an estimator, named as in `paper_estimators`.
 
+    Parameters
+    ----------
+    estimator : str
+        A key of `COLORS`, or a name such as "winsorized_0.2".
+
+    Examples
+    --------
+    >>> from winsorlib.plots import look
     >>> look("winsorized_0.2")
     {'color': '#0072B2', 'label': 'winsorized, λ₂ = 0.2'}
     """
@@ -77,7 +85,20 @@ def panels(
 ) -> Any:
     """Switch Matplotlib to the book's style, and return labelled axes, one for each title.
 
-    They fill `rows` rows. Further `settings`, such as ``yscale="log"``, apply to all.
+    Parameters
+    ----------
+    xlabel : str
+        The label under each panel.
+    ylabel : str
+        The label beside each row.
+    titles : tuple of str, default ("",)
+        The title of each panel.
+    height : float, default 3.3
+        The figure's height, in inches.
+    rows : int, default 1
+        How many rows the panels fill.
+    **settings : object
+        Properties of every panel, such as ``yscale="log"``.
     """
     mpl.rcParams.update(_STYLE)
     _, axes = plt.subplots(rows, len(titles) // rows, figsize=(7.2, height), squeeze=False)

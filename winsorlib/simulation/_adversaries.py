@@ -37,8 +37,17 @@ def _copy(x: Data) -> Floats:
 class RandomReplacement:
     """The adversary of §5.2, who replaces ⌊ηn⌋ values, chosen at random, by `value`.
 
+    Parameters
+    ----------
+    eta : float
+        The fraction of each sample that is replaced.
+    value : float
+        What takes the place of each replaced value.
+
     Examples
     --------
+    >>> import numpy as np
+    >>> from winsorlib.simulation import RandomReplacement
     >>> int(RandomReplacement(0.3, value=1)(np.zeros(10), rng=0).sum())
     3
     """
@@ -76,8 +85,18 @@ class WorstCase:
     The ⌊ηn⌋ smallest values are replaced by `value`, by default +∞. With ``upward=False`` the
     largest are replaced instead, by default by −∞.
 
+    Parameters
+    ----------
+    eta : float
+        The fraction of each sample that is replaced.
+    upward : bool, default True
+        Whether to push the sample up or down.
+    value : float, optional
+        What takes the place of each replaced value.
+
     Examples
     --------
+    >>> from winsorlib.simulation import WorstCase
     >>> WorstCase(0.25)([3, 1, 4, 2])
     array([ 3., inf,  4.,  2.])
     """

@@ -31,13 +31,14 @@ class ParetoMixture:
 
     Parameters
     ----------
-    gamma
+    gamma : float
         The Pareto shape γ > 1. The moments of order below γ are finite.
-    scale
+    scale : float, default 2
         The Pareto scale, the paper's t.
 
     Examples
     --------
+    >>> from winsorlib.simulation import ParetoMixture
     >>> law = ParetoMixture(2.01)
     >>> print(f"{law.quantile(0.5):.3f} {law.quantile(0.99):.3f} {law.sigma(2):.3f}")
     -1.990 12.015 19.951
@@ -62,7 +63,13 @@ class ParetoMixture:
 
     @precise
     def sigma(self, m: float) -> float:
-        """Return σₘ, which is infinite for m ≥ γ."""
+        """Return σₘ, which is infinite for m ≥ γ.
+
+        Parameters
+        ----------
+        m : float
+            The order of a finite moment, at least 1.
+        """
         m, gamma, b, t = real("m", m), self.gamma, self.shift, self.scale
         if m >= gamma:
             return math.inf
@@ -75,12 +82,26 @@ class ParetoMixture:
         return float(b * ((1 + gamma * ratio**gamma * integral) / 2) ** (1 / m))
 
     def quantile(self, p: float) -> float:
-        """Return the p-quantile, as in (A.1)."""
+        """Return the p-quantile, as in (A.1).
+
+        Parameters
+        ----------
+        p : float
+            A probability in (0, 1).
+        """
         p = real("p", p)
         return float(self.scale * (2 * (1 - p)) ** (-1 / self.gamma) * (p > 0.5) - self.shift)
 
     def sample(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Floats:
-        """Draw an array of independent values, by inverting the distribution function."""
+        """Draw an array of independent values, by inverting the distribution function.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            The shape of the array.
+        rng : int, Generator or None, optional
+            A seed, or a NumPy generator.
+        """
         values = np.random.default_rng(rng).random(size)
         in_tail = values >= 0.5
         np.subtract(1, values, out=values)
@@ -95,8 +116,14 @@ class ParetoMixture:
 class StudentT:
     """Student's t with γ > 1 degrees of freedom.
 
+    Parameters
+    ----------
+    gamma : float
+        The degrees of freedom γ.
+
     Examples
     --------
+    >>> from winsorlib.simulation import StudentT
     >>> print(f"{StudentT(3).sigma(2) ** 2:.6f}")
     3.000000
     """
@@ -112,7 +139,13 @@ class StudentT:
         return 0.0
 
     def sigma(self, m: float) -> float:
-        """Return σₘ, which is infinite for m ≥ γ."""
+        """Return σₘ, which is infinite for m ≥ γ.
+
+        Parameters
+        ----------
+        m : float
+            The order of a finite moment, at least 1.
+        """
         m, gamma = real("m", m), self.gamma
         if m >= gamma:
             return math.inf
@@ -120,11 +153,25 @@ class StudentT:
         return math.sqrt(gamma) * math.exp(log_ratio / m)
 
     def quantile(self, p: float) -> float:
-        """Return the p-quantile."""
+        """Return the p-quantile.
+
+        Parameters
+        ----------
+        p : float
+            A probability in (0, 1).
+        """
         return student_quantile(self.gamma, real("p", p))
 
     def sample(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Floats:
-        """Draw an array of independent values."""
+        """Draw an array of independent values.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            The shape of the array.
+        rng : int, Generator or None, optional
+            A seed, or a NumPy generator.
+        """
         return np.random.default_rng(rng).standard_t(self.gamma, size)
 
 

@@ -85,23 +85,23 @@ def run_study(
 
     Parameters
     ----------
-    distribution
+    distribution : Distribution
         The law of the clean data: a frozen ``scipy.stats`` distribution, or any object with a
         `mean` and a method ``sample(size, rng=)``.
-    estimators
+    estimators : dict of callable
         Functions by name. Each is called as ``estimator(batch, axis=1)`` on a read-only array,
         and returns one estimate per row or an object that has them as `estimate`.
-    n
+    n : int
         The sample size, at most 10⁸.
-    replications
+    replications : int
         The number of samples, from 2 to 10⁷. At most 10¹¹ values are drawn in all.
-    adversary
+    adversary : Adversary, optional
         Called as ``adversary(batch, rng=)`` to contaminate each batch.
-    rng
+    rng : int, Generator or None, default 0
         A seed or a Generator.
-    executor
+    executor : Executor, optional
         A ``concurrent.futures`` executor to run the batches on. It changes no digit.
-    progress
+    progress : bool, default False
         Whether to show a progress bar when standard error is a terminal.
 
     Returns
@@ -110,8 +110,9 @@ def run_study(
 
     Examples
     --------
+    >>> import numpy as np
     >>> from winsorlib import winsorized_mean
-    >>> from winsorlib.simulation import StudentT
+    >>> from winsorlib.simulation import StudentT, run_study
     >>> estimators = {"average": np.mean, "winsorized": winsorized_mean}
     >>> run_study(StudentT(3), estimators, n=100, replications=2000)
     StudyResult: mean absolute error ± standard error

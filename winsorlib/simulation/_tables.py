@@ -30,7 +30,17 @@ _ROUNDING = 0.0005
 
 
 def paper_estimators(*, eta: float, m: float, sigma: float) -> dict[str, Estimator]:
-    """Return the eight estimators of §5, tuned as there, in the order of the tables."""
+    """Return the eight estimators of §5, tuned as there, in the order of the tables.
+
+    Parameters
+    ----------
+    eta : float
+        The η that the estimators are told.
+    m : float
+        The order of the moment, for Lepski's method.
+    sigma : float
+        The σₘ that Lepski's method is told.
+    """
     return {
         "sample_mean": np.mean,
         **{
@@ -53,7 +63,16 @@ def reproduce_tables(
 ) -> dict[tuple[int, int, int], StudyResult]:
     """Run the study behind each row of Tables 1 and 2. The keys are (table, n, m).
 
-    The arguments are those of `run_study`.
+    Parameters
+    ----------
+    replications : int, default 100000
+        The number of samples for each row.
+    rng : int, Generator or None, default 0
+        A seed, or a NumPy generator.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor to run the batches on. It changes no digit.
+    progress : bool, default False
+        Whether to show a progress bar when standard error is a terminal.
     """
     rng = np.random.default_rng(rng)
     studies = {}
@@ -99,7 +118,13 @@ class Cell:
 
 
 def compare_with_paper(studies: Mapping[tuple[int, int, int], StudyResult]) -> list[Cell]:
-    """Set the result of `reproduce_tables` beside the printed tables, cell by cell."""
+    """Set the result of `reproduce_tables` beside the printed tables, cell by cell.
+
+    Parameters
+    ----------
+    studies : dict of StudyResult
+        The study behind each row, under the key (table, n, m).
+    """
     cells, printed = [], load_paper_tables()
     for row, study in studies.items():
         values, errors = study.mean_absolute_error, study.standard_error

@@ -55,8 +55,20 @@ def attained_error(
 
     Parameters
     ----------
-    n, eta, delta, m, sigma, lambda1, lambda2
-        As for `error_bound`. Condition (5) is not needed, only ε ≤ 1/2.
+    n : int
+        The sample size.
+    eta : float, default 0
+        The largest fraction of the sample that may be contaminated.
+    delta : float, default 0.01
+        The probability with which the error is reached.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    sigma : float, default 1
+        σₘ, the m-th root of E|X − μ|ᵐ for the clean data.
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε. Condition (5) is not needed, only ε ≤ 1/2.
 
     Returns
     -------
@@ -64,6 +76,7 @@ def attained_error(
 
     Examples
     --------
+    >>> from winsorlib import attained_error
     >>> round(attained_error(500, eta=0.2).error, 3)
     6.944
     """

@@ -25,6 +25,19 @@ _METHODS: dict[str, Callable[[Tuning, float], Real]] = {
 def standardized_bound(tuning: Tuning, *, m: float = 2, method: Method = "theorem") -> Real:
     """Return `error_bound` in units of σₘ, as an mpmath number that cannot overflow.
 
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    method : {"theorem", "dagger", "lemmas", "sharp"}, default "theorem"
+        Theorem 2.1, its form with the actual c₁ and c₂, the sum of its lemmas, or Theorem S.5.
+
+    Examples
+    --------
+    >>> from mpmath import mp
+    >>> from winsorlib.theory import Tuning, standardized_bound
     >>> print(mp.nstr(standardized_bound(Tuning(500, lambda1=1.001)), 3))
     2.69e+1088
     """
@@ -56,15 +69,21 @@ def error_bound(
 
     Parameters
     ----------
-    n
+    n : int
         The sample size.
-    eta, delta, lambda1, lambda2
-        The tuning, as given to `winsorized_mean`.
-    m
+    eta : float, default 0
+        The largest fraction of the sample that may be contaminated.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    m : float, default 2
         The order of a finite moment, at least 1.
-    sigma
+    sigma : float, default 1
         σₘ, the m-th root of E|X − μ|ᵐ for the clean data, or an upper bound on it.
-    method
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
+    method : {"theorem", "dagger", "lemmas", "sharp"}, default "theorem"
         From the largest bound to the smallest:
 
         - ``"theorem"``: (7), with the constants of Theorem 2.1.
@@ -86,6 +105,7 @@ def error_bound(
     --------
     The theorem's constants blow up as λ₁ nears 1, and the default is 1.01.
 
+    >>> from winsorlib import error_bound
     >>> for method in ["theorem", "dagger", "lemmas", "sharp"]:
     ...     print(method, f"{error_bound(500, eta=0.2, method=method):.3g}")
     theorem 5.58e+111

@@ -12,7 +12,13 @@ def _entropy(nu: Real) -> Real:
 
 @precise
 def h_plus(nu: Real) -> Real:
-    """Return h₊(ν) = (1 + ν) log(1 + ν) − ν of (B.1), for ν ≥ 0."""
+    """Return h₊(ν) = (1 + ν) log(1 + ν) − ν of (B.1), for ν ≥ 0.
+
+    Parameters
+    ----------
+    nu : float or mpf
+        The relative excess ν of a count over its mean.
+    """
     if not 0 <= nu < mp.inf:
         raise ValueError(f"nu must be in [0, inf), got nu={nu}")
     return _entropy(mp.mpf(nu))
@@ -20,7 +26,13 @@ def h_plus(nu: Real) -> Real:
 
 @precise
 def h_minus(nu: Real) -> Real:
-    """Return h₋(ν) = (1 − ν) log(1 − ν) + ν of (B.1), for 0 ≤ ν < 1."""
+    """Return h₋(ν) = (1 − ν) log(1 − ν) + ν of (B.1), for 0 ≤ ν < 1.
+
+    Parameters
+    ----------
+    nu : float or mpf
+        The relative shortfall ν of a count below its mean.
+    """
     if not 0 <= nu < 1:
         raise ValueError(f"nu must be in [0, 1), got nu={nu}")
     return _entropy(-mp.mpf(nu))
@@ -28,7 +40,15 @@ def h_minus(nu: Real) -> Real:
 
 @precise
 def exponent(c: Real, a: Real) -> Real:
-    """Return A log(A/c) + c − A: this is f of (B.6) for c < A, and g of (B.8) for c > A."""
+    """Return A log(A/c) + c − A: this is f of (B.6) for c < A, and g of (B.8) for c > A.
+
+    Parameters
+    ----------
+    c : float or mpf
+        The argument of f or g, above 0.
+    a : float or mpf
+        A, above 0.
+    """
     _require_positive(c=c, a=a)
     with mp.extraprec(mp.prec):
         c, a = mp.mpf(c), mp.mpf(a)
@@ -39,6 +59,17 @@ def exponent(c: Real, a: Real) -> Real:
 def f_inverse(r: Real, a: Real) -> Real:
     """Return the c < A at which the exponent equals r, by (B.2).
 
+    Parameters
+    ----------
+    r : float or mpf
+        The value that the exponent must reach, above 0.
+    a : float or mpf
+        A, above 0.
+
+    Examples
+    --------
+    >>> from mpmath import mp
+    >>> from winsorlib.theory import f_inverse
     >>> print(mp.nstr(f_inverse(800, 1), 6))
     1.34934e-348
     """
@@ -49,6 +80,17 @@ def f_inverse(r: Real, a: Real) -> Real:
 def g_inverse(r: Real, a: Real) -> Real:
     """Return the c > A at which the exponent equals r, by (B.4).
 
+    Parameters
+    ----------
+    r : float or mpf
+        The value that the exponent must reach, above 0.
+    a : float or mpf
+        A, above 0.
+
+    Examples
+    --------
+    >>> from mpmath import mp
+    >>> from winsorlib.theory import g_inverse
     >>> print(mp.nstr(g_inverse(1e-9, 1), 11))
     1.000044722
     """

@@ -18,14 +18,15 @@ class Discrete:
 
     Parameters
     ----------
-    values
+    values : iterable of numbers
         The points, in any order.
-    probabilities
+    probabilities : iterable of numbers
         Their masses, which must add up to 1.
 
     Examples
     --------
     >>> from fractions import Fraction
+    >>> from winsorlib.theory import Discrete
     >>> law = Discrete([0, 10], [Fraction(9, 10), Fraction(1, 10)])
     >>> print(law.mean, round(law.sigma(2), 6), law.quantile(Fraction(9, 10)))
     1 3.0 0
@@ -47,7 +48,13 @@ class Discrete:
         object.__setattr__(self, "probabilities", tuple(mass for _, mass in atoms))
 
     def expect(self, function: Callable[[Real], Real]) -> Real:
-        """Return E function(X)."""
+        """Return E function(X).
+
+        Parameters
+        ----------
+        function : callable
+            A function of one value.
+        """
         return sum(p * function(x) for x, p in zip(self.values, self.probabilities, strict=True))
 
     @property
@@ -56,13 +63,25 @@ class Discrete:
         return self.expect(lambda x: x)
 
     def sigma(self, m: float) -> float:
-        """Return σₘ, the m-th root of E|X − μ|ᵐ."""
+        """Return σₘ, the m-th root of E|X − μ|ᵐ.
+
+        Parameters
+        ----------
+        m : float
+            The order of a finite moment, at least 1.
+        """
         m, mean = real("m", m), self.mean
         scale = max(abs(x - mean) for x in self.values) or 1
         return float(scale * self.expect(lambda x: (abs(x - mean) / scale) ** m) ** (1 / m))
 
     def quantile(self, p: Real) -> Real:
-        """Return the least value at which the distribution function reaches p, as in (A.1)."""
+        """Return the least value at which the distribution function reaches p, as in (A.1).
+
+        Parameters
+        ----------
+        p : float or Fraction
+            A probability in (0, 1).
+        """
         real("p", p)
         cumulative = list(itertools.accumulate(self.probabilities[:-1]))
         if isinstance(self.probabilities[0], float):
@@ -71,6 +90,14 @@ class Discrete:
         return self.values[bisect.bisect_left(cumulative, p)]
 
     def sample(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Floats:
-        """Draw an array of independent values."""
+        """Draw an array of independent values.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            The shape of the array.
+        rng : int, Generator or None, optional
+            A seed, or a NumPy generator.
+        """
         values, masses = np.array(self.values, float), np.array(self.probabilities, float)
         return np.asarray(np.random.default_rng(rng).choice(values, size, p=masses))

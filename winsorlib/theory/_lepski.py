@@ -23,13 +23,14 @@ class LepskiGrid:
 
     Parameters
     ----------
-    base
+    base : Tuning
         The sample size, δ, λ₁ and λ₂. Its η plays no part.
-    rho
+    rho : float, default 0.9
         The ratio of one grid point to the one before.
 
     Examples
     --------
+    >>> from winsorlib.theory import LepskiGrid, Tuning
     >>> grid = LepskiGrid(Tuning(500, lambda1=1.5), rho=0.9)
     >>> grid.g_max, grid.g_star(0.1)
     (35, 15)
@@ -54,7 +55,13 @@ class LepskiGrid:
         return max(0, math.ceil(math.log(2 * self.base.log_term / self.base.n, self.rho)))
 
     def tuning(self, j: int) -> Tuning:
-        """Return the tuning at grid point j. Its ε is (10) and its condition (5) is (11)."""
+        """Return the tuning at grid point j. Its ε is (10) and its condition (5) is (11).
+
+        Parameters
+        ----------
+        j : int
+            The number of the grid point, from 1 to `g_max`.
+        """
         if not 1 <= j <= self.g_max:
             raise ValueError(f"j must be in [1, {self.g_max}], got j={j}")
         return replace(self.base, eta=0.5 * self.rho**j, delta=self.base.delta / self.g_max)
@@ -65,7 +72,13 @@ class LepskiGrid:
         return tuple(self.tuning(j) for j in range(1, self.g_max + 1))
 
     def g_star(self, eta_min: float) -> int:
-        """Return g*, the last grid point at which ηⱼ is still at least `eta_min`."""
+        """Return g*, the last grid point at which ηⱼ is still at least `eta_min`.
+
+        Parameters
+        ----------
+        eta_min : float
+            The fraction of the sample that is really contaminated.
+        """
         covering = sum(real("eta", eta_min) <= tuning.eta for tuning in self.tunings)
         if not covering:
             raise ValueError(f"no grid point is as large as eta_min={eta_min}: {self}")
@@ -73,7 +86,15 @@ class LepskiGrid:
 
     @precise
     def radii(self, *, m: float = 2, method: RadiusMethod = "theorem") -> tuple[Real, ...]:
-        """Return B(ηⱼ)/σₘ at all grid points; infinity where (11) fails."""
+        """Return B(ηⱼ)/σₘ at all grid points; infinity where (11) fails.
+
+        Parameters
+        ----------
+        m : float, default 2
+            The order of a finite moment, at least 1.
+        method : {"theorem", "sharp"}, default "theorem"
+            The bound of Theorem 2.1, or that of Theorem S.5.
+        """
         choice("method", method, get_args(RadiusMethod))
         return tuple(
             standardized_bound(tuning, m=m, method=method)
@@ -84,7 +105,15 @@ class LepskiGrid:
 
     @precise
     def bound(self, eta_min: float, *, m: float = 2) -> Real:
-        """Return the right side of (12) in units of σₘ."""
+        """Return the right side of (12) in units of σₘ.
+
+        Parameters
+        ----------
+        eta_min : float
+            The fraction of the sample that is really contaminated.
+        m : float, default 2
+            The order of a finite moment, at least 1.
+        """
         oracle = self.tuning(self.g_star(eta_min))
         if not oracle.simple_condition < 1:
             raise ValueError(f"condition (11) fails at g* for eta_min={eta_min}: {self}")

@@ -56,16 +56,25 @@ def pivot_bound(
 
     Parameters
     ----------
-    n, k, outliers, delta, m
-        As for `sharp_bound`.
-    draws
+    n : int
+        The sample size.
+    k : int
+        The rank of the cut points, with outliers < k ≤ (n + 1)/2.
+    outliers : int, default 0
+        How many values the adversary may replace.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    draws : int, default 40000
         How many times to draw the pivot. At least about 14/δ are needed, and more give a lower
         bound. The time grows as `draws` · (n − 2k + 2 `outliers`), which is limited to 1e9.
-    rng
+    rng : int, Generator or None, default 0
         A seed or a NumPy generator.
 
     Examples
     --------
+    >>> from winsorlib.theory import pivot_bound
     >>> round(pivot_bound(200, k=2).error, 1)
     0.5
     """

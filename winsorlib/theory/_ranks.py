@@ -16,6 +16,17 @@ def _share(fraction: float, n: int) -> float:
 def cut_rank(n: int, *, eps: float) -> int:
     """Return k = ⌈εn⌉: the cut points in (3) are the k-th smallest and the k-th largest value.
 
+    Parameters
+    ----------
+    n : int
+        The sample size.
+    eps : float
+        The fraction ε, above 0.
+
+    Examples
+    --------
+    >>> import math
+    >>> from winsorlib.theory import cut_rank
     >>> cut_rank(100, eps=0.07), math.ceil(0.07 * 100)
     (7, 8)
     """
@@ -25,6 +36,17 @@ def cut_rank(n: int, *, eps: float) -> int:
 def outlier_count(n: int, *, eta: float) -> int:
     """Return ⌊ηn⌋, the most observations that (1) lets the adversary replace.
 
+    Parameters
+    ----------
+    n : int
+        The sample size.
+    eta : float
+        The largest fraction of the sample that may be contaminated.
+
+    Examples
+    --------
+    >>> import math
+    >>> from winsorlib.theory import outlier_count
     >>> outlier_count(100, eta=0.29), math.floor(0.29 * 100)
     (29, 28)
     """

@@ -51,6 +51,22 @@ def sharp_bound(
 
     Unlike `error_bound`, this takes any rank with outliers < k ≤ (n + 1)/2 and does not need (5).
 
+    Parameters
+    ----------
+    n : int
+        The sample size.
+    k : int
+        The rank of the cut points, with outliers < k ≤ (n + 1)/2.
+    outliers : int, default 0
+        How many values the adversary may replace.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+
+    Examples
+    --------
+    >>> from winsorlib.theory import sharp_bound
     >>> round(sharp_bound(500, k=172, outliers=100).error, 2)
     1.42
     """
@@ -62,7 +78,19 @@ def sharp_bound(
 
 @entry_point
 def best_rank(n: int, *, outliers: int = 0, delta: float = 0.01, m: float = 2) -> int:
-    """Return the rank k at which `sharp_bound` is least. The data play no part."""
+    """Return the rank k at which `sharp_bound` is least. The data play no part.
+
+    Parameters
+    ----------
+    n : int
+        The sample size.
+    outliers : int, default 0
+        How many values the adversary may replace.
+    delta : float, default 0.01
+        The probability with which the guarantee may fail.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    """
     n, _, outliers = checked_ranks(n, count("outliers", outliers, least=0) + 1, outliers)
     return _best_rank(n, outliers, real("delta", delta), real("m", m))
 

@@ -11,7 +11,15 @@ from winsorlib._typing import Real
 
 @precise
 def quantile_distance(tail: Real, *, m: float) -> Real:
-    """Return the bound of Lemma C.1 on how far out a quantile with this tail mass can lie."""
+    """Return the bound of Lemma C.1 on how far out a quantile with this tail mass can lie.
+
+    Parameters
+    ----------
+    tail : float or mpf
+        The mass beyond the quantile, in (0, 1).
+    m : float
+        The order of a finite moment, at least 1.
+    """
     if not 0 < tail < 1:
         raise ValueError(f"a tail mass must be in (0, 1), got {tail}")
     return mp.mpf(tail) ** (-1 / mp.mpf(real("m", m)))
@@ -32,7 +40,19 @@ def _width(lower: Real, upper: Real, m: float) -> Real:
 
 @precise
 def contamination_term(lower: Real, upper: Real, *, eta: float, m: float) -> Real:
-    """Return the bound (C.2) on what the adversary can add to the clipped average."""
+    """Return the bound (C.2) on what the adversary can add to the clipped average.
+
+    Parameters
+    ----------
+    lower : float or mpf
+        The mass s₁ below the lower cut point.
+    upper : float or mpf
+        The mass 1 − s₂ above the upper cut point.
+    eta : float
+        The largest fraction of the sample that may be contaminated.
+    m : float
+        The order of a finite moment, at least 1.
+    """
     return real("eta", eta) * _width(lower, upper, m)
 
 
@@ -40,7 +60,18 @@ def contamination_term(lower: Real, upper: Real, *, eta: float, m: float) -> Rea
 def bernstein_deviation(n: int, *, variance: Real, bound: Real, u: Real) -> Real:
     """Return what an average exceeds with probability at most e⁻ᵘ, by Theorem C.3.
 
-    The n summands are centred, have this `variance` and are at most `bound` in absolute value.
+    The summands are independent and centred.
+
+    Parameters
+    ----------
+    n : int
+        The number of summands.
+    variance : float or mpf
+        The variance of each.
+    bound : float or mpf
+        A bound on their absolute values.
+    u : float or mpf
+        Minus the logarithm of the probability.
     """
     rate = mp.mpf(u) / count("n", n)
     return mp.sqrt(2 * variance * rate) + bound * rate / 3
@@ -51,6 +82,19 @@ def sampling_term(lower: Real, upper: Real, *, n: int, delta: float, m: float) -
     """Return the bound (C.4) on the sampling error of the clipped average.
 
     For m > 2 the lemma's σ₂ is replaced by σₘ, which is no smaller.
+
+    Parameters
+    ----------
+    lower : float or mpf
+        The mass s₁ below the lower cut point.
+    upper : float or mpf
+        The mass 1 − s₂ above the upper cut point.
+    n : int
+        The sample size.
+    delta : float
+        The probability with which the guarantee may fail.
+    m : float
+        The order of a finite moment, at least 1.
     """
     width = _width(lower, upper, m)
     u = mp.log(6 / mp.mpf(real("delta", delta)))
@@ -62,6 +106,15 @@ def bias_term(lower: Real, upper: Real, *, m: float) -> Real:
     """Return the bound (C.6) on how far clipping can raise the mean.
 
     Swap the two masses for (C.5), the bound on how far it can lower the mean.
+
+    Parameters
+    ----------
+    lower : float or mpf
+        The mass s₁ below the lower cut point.
+    upper : float or mpf
+        The mass 1 − s₂ above the upper cut point.
+    m : float
+        The order of a finite moment, at least 1.
     """
     _check_masses(lower, upper)
     lower, upper, root = mp.mpf(lower), mp.mpf(upper), 1 / mp.mpf(real("m", m))

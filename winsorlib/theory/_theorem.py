@@ -28,7 +28,19 @@ class ErrorTerms(NamedTuple):
 def constants(
     tuning: Tuning, *, m: float, c1: tuple[Real, Real], c2: tuple[Real, Real]
 ) -> Constants:
-    """Return the constants of Appendix D, given a (least, greatest) pair for c₁ and for c₂."""
+    """Return the constants of Appendix D, given a (least, greatest) pair for c₁ and for c₂.
+
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float
+        The order of a finite moment, at least 1.
+    c1 : pair of float or mpf
+        A lower and an upper bound on c₁.
+    c2 : pair of float or mpf
+        A lower and an upper bound on c₂.
+    """
     m = real("m", m)
     root = 1 / mp.mpf(m)
     (c1_least, c1_most), (c2_least, c2_most) = c1, c2
@@ -45,6 +57,17 @@ def constants(
 def theorem_constants(tuning: Tuning, *, m: float = 2) -> Constants:
     """Return 𝔄ₘ and 𝔅ₘ, which depend on the tuning through λ₁ and λ₂ alone.
 
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+
+    Examples
+    --------
+    >>> from mpmath import mp
+    >>> from winsorlib.theory import Tuning, theorem_constants
     >>> print(mp.nstr(theorem_constants(Tuning(500, lambda1=1.001)).b, 3))
     2.38e+1089
     """
@@ -52,7 +75,15 @@ def theorem_constants(tuning: Tuning, *, m: float = 2) -> Constants:
 
 
 def dagger_constants(tuning: Tuning, *, m: float = 2) -> Constants:
-    """Return 𝔄†ₘ and 𝔅†ₘ, which keep the actual c₁ and c₂."""
+    """Return 𝔄†ₘ and 𝔅†ₘ, which keep the actual c₁ and c₂.
+
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    """
     c1, c2 = tuning.c1, tuning.c2
     return constants(tuning, m=m, c1=(c1, c1), c2=(c2, c2))
 
@@ -60,6 +91,16 @@ def dagger_constants(tuning: Tuning, *, m: float = 2) -> Constants:
 def improved_constants(tuning: Tuning, *, m: float = 2) -> Constants:
     """Return the constants of Proposition S.3, the book's own variant of Theorem 2.1.
 
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+
+    Examples
+    --------
+    >>> from winsorlib.theory import Tuning, improved_constants, rate_bound
     >>> tuning = Tuning(500, eta=0.2)
     >>> round(float(rate_bound(tuning, improved_constants(tuning))))
     1494
@@ -69,7 +110,17 @@ def improved_constants(tuning: Tuning, *, m: float = 2) -> Constants:
 
 @precise
 def rate_bound(tuning: Tuning, factors: Constants, *, m: float = 2) -> Real:
-    """Return the right side of (7) with the given constants, in units of σₘ."""
+    """Return the right side of (7) with the given constants, in units of σₘ.
+
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    factors : Constants
+        The factors 𝔄ₘ and 𝔅ₘ of the two terms.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    """
     order = mp.mpf(real("m", m))
     # Without contamination the first term is absent, also for m = 1, where 0 ** 0 would be 1.
     contamination = tuning.eta ** (1 - 1 / order) if tuning.eta > 0 else 0
@@ -79,7 +130,15 @@ def rate_bound(tuning: Tuning, factors: Constants, *, m: float = 2) -> Real:
 
 @precise
 def error_terms(tuning: Tuning, *, m: float = 2) -> ErrorTerms:
-    """Return Lemmas C.2, C.4 and C.5 at s₁ = c₂ε and s₂ = 1 − c₁ε. This needs (6)."""
+    """Return Lemmas C.2, C.4 and C.5 at s₁ = c₂ε and s₂ = 1 − c₁ε. This needs (6).
+
+    Parameters
+    ----------
+    tuning : Tuning
+        The sample size, η, δ, λ₁ and λ₂.
+    m : float, default 2
+        The order of a finite moment, at least 1.
+    """
     lower, upper = tuning.c2 * tuning.eps, tuning.c1 * tuning.eps
     return ErrorTerms(
         contamination_term(lower, upper, eta=tuning.eta, m=m),

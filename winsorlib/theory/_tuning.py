@@ -18,17 +18,21 @@ class Tuning:
 
     Parameters
     ----------
-    n
+    n : int
         The sample size.
-    eta
+    eta : float, default 0
         The largest fraction of the sample that may be contaminated.
-    delta
+    delta : float, default 0.01
         The probability with which the guarantee may fail.
-    lambda1, lambda2
-        The constants of (4).
+    lambda1 : float, default 1.01
+        λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
+    lambda2 : float, default 0.2
+        λ₂ > 0, the factor of log(6/δ)/n in ε.
 
     Examples
     --------
+    >>> from mpmath import mp
+    >>> from winsorlib.theory import Tuning
     >>> tuning = Tuning(500, eta=0.2)
     >>> round(tuning.eps, 4), tuning.k, tuning.outliers
     (0.2046, 103, 100)

@@ -34,6 +34,15 @@ def exp(x: Any) -> Any:
     an interval of `mpmath.iv` into one that is certain to hold every value. The result for an exact
     argument, such as ``exp(1)``, stays exact when it enters a chain or a domain.
 
+    Parameters
+    ----------
+    x : number or interval
+        Any real number.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from winsorlib.inequalities import exp
     >>> print(mpmath.nstr(exp(-1000), 4))
     5.076e-435
     """
@@ -41,12 +50,24 @@ def exp(x: Any) -> Any:
 
 
 def log(x: Any) -> Any:
-    """Return the natural logarithm of x > 0."""
+    """Return the natural logarithm of x > 0.
+
+    Parameters
+    ----------
+    x : number or interval
+        Above 0.
+    """
     return _apply("log", x, estimates.log, lambda x, bits: x <= 0)
 
 
 def sqrt(x: Any) -> Any:
-    """Return the square root of x ≥ 0."""
+    """Return the square root of x ≥ 0.
+
+    Parameters
+    ----------
+    x : number or interval
+        At least 0.
+    """
     return _apply("pow", x, lambda x, bits: libmp.mpf_sqrt(x, bits, "n"), lambda x, bits: x < 0)
 
 
@@ -55,6 +76,15 @@ def erfc(x: Any) -> Any:
 
     A standard normal variable exceeds t with probability ``erfc(t / sqrt(2)) / 2``.
 
+    Parameters
+    ----------
+    x : number or interval
+        Any real number.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from winsorlib.inequalities import erfc, sqrt
     >>> print(mpmath.nstr(erfc(200 / sqrt(2)) / 2, 4))
     2.572e-8689
     """
@@ -67,7 +97,18 @@ def lambertw(x: Any, k: int = 0) -> Any:
     The principal branch, ``k=0``, needs x ≥ −1/e and gives w ≥ −1. The lower branch, ``k=-1``,
     needs −1/e ≤ x < 0 and gives w ≤ −1.
 
+    Parameters
+    ----------
+    x : number or interval
+        At least −1/e.
+    k : {0, -1}, default 0
+        The branch.
+
+    Examples
+    --------
+    >>> import mpmath
     >>> from mpmath import iv
+    >>> from winsorlib.inequalities import lambertw
     >>> print(mpmath.nstr(lambertw(-0.25, -1), 5), iv.nstr(lambertw(iv.mpf([1, 2])), 5))
     -2.1533 [0.56714, 0.85261]
     """

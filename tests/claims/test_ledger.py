@@ -11,7 +11,7 @@ from mpmath import mp
 import winsorlib
 from winsorlib import claims
 from winsorlib.claims import LEDGER, Check, Evidence, find, verify
-from winsorlib.claims._evidence import DOUBLE, EXACT, FINE
+from winsorlib.claims._evidence import DOUBLE, EXACT, GRID
 from winsorlib.claims._laws import chances, counts, worst_estimates
 from winsorlib.simulation import WorstCase
 from winsorlib.theory import Discrete
@@ -64,13 +64,13 @@ def test_a_bad_check_does_not_pass(monkeypatch, cases, variant, message):
 
 
 def test_each_kind_of_evidence_keeps_to_its_numbers_and_its_tolerance():
-    for judge, number in [(EXACT, 0.5), (EXACT, mp.mpf(1)), (FINE, 0.5)]:
+    for judge, number in [(EXACT, 0.5), (EXACT, mp.mpf(1)), (GRID, 0.5)]:
         with pytest.raises(TypeError, match="cannot be part"):
             judge.at_most(number, 1, "")
     assert not EXACT.equal(1 + Fraction(1, 10**999), 1, "").holds
     assert Evidence.EXACT.tolerance == Evidence.CERTIFIED.tolerance == "none"
     with mp.workdps(50):
-        for judge in (FINE, DOUBLE):
+        for judge in (GRID, DOUBLE):
             stated = mp.mpf(judge.evidence.tolerance.removesuffix(", relative"))
             for compare in (judge.at_most, judge.equal):
                 assert compare(7 * (1 + 0.9 * stated), 7, "").holds

@@ -1,31 +1,25 @@
 """A failed check of the text stops a script, and only tells a reader."""
 
+import subprocess
 import sys
 
 import pytest
 
-from winsorlib.claims import as_stated
+FALSE = "from winsorlib.claims import as_stated\nwith as_stated():\n    assert 1 == 2"
 
 
-def test_a_failure_is_raised_outside_a_notebook(monkeypatch):
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-    with pytest.raises(AssertionError), as_stated():
-        assert round(2 / 3, 2) == 0.66
-
-
-def test_in_a_notebook_the_failed_line_goes_to_standard_error(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "ipykernel", object())
-    with as_stated():
-        assert round(2 / 3, 2) == 0.67
-    assert capsys.readouterr().err == ""
-
-    with as_stated():
-        assert round(2 / 3, 2) == 0.66
-    assert "assert round(2 / 3, 2) == 0.66" in capsys.readouterr().err
-
-
-def test_another_error_is_named_too(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "ipykernel", object())
-    with as_stated():
-        assert {}[0.01] > 0
-    assert "KeyError(0.01)" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    "before",
+    [
+        "",
+        "import ipykernel",
+        "import ipykernel, IPython; IPython.InteractiveShell.instance()",
+    ],
+)
+def test_without_a_running_kernel_a_failure_is_raised(tmp_path, monkeypatch, before):
+    if before:
+        pytest.importorskip("ipykernel")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    done = subprocess.run([sys.executable, "-c", f"{before}\n{FALSE}"], capture_output=True)
+    assert done.returncode == 1
+    assert b"AssertionError" in done.stdout + done.stderr

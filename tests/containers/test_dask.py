@@ -94,6 +94,7 @@ def test_a_bracket_that_misses(monkeypatch, make):
 
 
 @pytest.mark.parametrize("make", [as_array, as_series])
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_nan_policies(make):
     x, gaps = make(PATTERNS["NaN"]), np.isnan(PATTERNS["NaN"]).sum()
     assert np.isnan([wl.winsorized_mean(x), *wl.cut_points(x)]).all()
@@ -114,6 +115,7 @@ def test_chunks_of_unknown_size():
 
 @pytest.mark.parametrize("short", [_dask.SHORT, 0], ids=["rechunked", "summarised"])
 @pytest.mark.parametrize("axis", [0, 1, -1, (0, 2), None])
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_axes(monkeypatch, axis, short):
     monkeypatch.setattr(_dask, "SHORT", short)
     values = RANDOM[:990].reshape(9, 10, 11).copy()
@@ -131,6 +133,7 @@ def test_axes(monkeypatch, axis, short):
         wl.winsorized_mean(x, axis=axis, nan_policy="raise")
 
 
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_a_frame_keeps_its_labels_and_dtypes():
     counts = pd.array([None, *range(1, 200)], "Int32")
     frame = pd.DataFrame({"a": RANDOM[:200], "b": counts, "c": np.arange(200)}, np.arange(200) * 2)
@@ -213,3 +216,41 @@ def test_large_integers_among_objects_are_not_rounded():
     x = da.from_array(np.array([2**60 + i for i in range(5)], object), 2)
     with pytest.raises(ValueError, match="beyond 2"):
         wl.cut_points(x, eps=0.3)
+
+
+def two_files(folder, second_columns):
+    people = pd.DataFrame({"age": np.arange(20, 60), "income": 1000 * np.arange(20, 60), "id": 0})
+    people[:20].to_csv(folder / "a.csv", columns=["age", "income"], index=False)
+    people[20:].to_csv(folder / "b.csv", columns=second_columns, index=False)
+    return dd.read_csv(folder / "*.csv")
+
+
+def test_the_columns_of_a_partition_are_matched_by_label(tmp_path, scheduler):
+    x = two_files(tmp_path, ["income", "age"])
+    assert wl.winsorized_mean(x, eps=0.1).to_dict() == {"age": 39.5, "income": 39_500}
+    assert wl.cut_points(x, eps=0.1).high.to_dict() == {"age": 56, "income": 56_000}
+    ages = np.arange(20, 60).clip(23, 56)
+    assert_array_equal(wl.winsorize(x, eps=0.1).compute(), np.outer(ages, [1, 1000]))
+
+
+def test_a_gathered_frame_has_the_order_of_columns_that_dask_shows():
+    part = pd.DataFrame({"b": [1000.0] * 20, "a": [1.0] * 20})
+    x = dd.from_map(lambda _: part, [0, 1], meta=part[["a", "b"]][:0], enforce_metadata=False)
+    found = wl.mean_interval(x, sigma=[0.1, 100]).high
+    assert found.equals(wl.mean_interval(pd.concat([part] * 2)[["a", "b"]], sigma=[0.1, 100]).high)
+
+
+@pytest.mark.parametrize("columns", [["age", "id"], ["age"], ["id", "income", "age"]])
+def test_a_partition_with_other_columns_is_refused(tmp_path, columns):
+    with pytest.raises(ValueError, match="a partition of x has the columns"):
+        wl.winsorized_mean(two_files(tmp_path, columns), eps=0.1)
+
+
+@pytest.mark.parametrize("chunks", [(2, 1), (2, 2), (5, 1)])
+def test_an_array_of_objects(chunks):
+    values = np.outer([1, 2, 4, 8, 100], [1, 10]).astype(object)
+    x = da.from_array(values, chunks=chunks)
+    assert wl.winsorized_mean(x, eps=0.3).tolist() == [4.8, 48]
+    assert wl.winsorized_mean(x[:, 0], eps=0.3) == 4.8
+    assert_array_equal(wl.cut_points(x, eps=0.3), [[2, 20], [8, 80]])
+    assert_array_equal(wl.winsorize(x, eps=0.3).compute(), np.outer([2, 2, 4, 8, 8], [1, 10]))

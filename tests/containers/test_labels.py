@@ -165,6 +165,7 @@ def test_a_wide_frame_is_not_fragmented(dtypes, axis):
     assert_array_equal(frame, values)
 
 
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_only_the_columns_that_need_it_become_floats():
     frame = pd.DataFrame({"a": [0, 5], "b": [1.5, np.nan], "c": [1, 5], "d": [2, 5], "e": [9, 5]})
     with pytest.warns(wl.ClippingWarning):

@@ -188,6 +188,7 @@ def test_durations_give_the_known_value(make):
 
 
 @durations
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_nat_is_missing(make):
     x = make(np.append(V * MS, np.timedelta64("NaT", "ms")))
     assert pd.isna(wl.winsorized_mean(x, eps=0.3))

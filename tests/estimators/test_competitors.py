@@ -44,6 +44,7 @@ def test_lugosi_mendelson_against_numpy_quantiles(x):
 
 @each_sample
 @pytest.mark.parametrize(("delta", "blocks"), [(0.01, 37), (0.05, 24), (0.99, 1)])
+@pytest.mark.filterwarnings("ignore:delta is the chance")
 def test_median_of_means_against_array_split(x, delta, blocks):
     expected = np.median([block.mean() for block in np.array_split(x, blocks)])
     assert wl.median_of_means(x, delta=delta) == pytest.approx(expected)

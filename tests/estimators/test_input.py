@@ -1,11 +1,13 @@
 """Every kind of input, for every estimator."""
 
+import inspect
 import math
 import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
+import ml_dtypes
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -23,6 +25,8 @@ CONTAINERS = {
     "uint64": partial(np.array, dtype=np.uint64),
     "float16": partial(np.array, dtype=np.float16),
     "float32": partial(np.array, dtype=np.float32),
+    "bfloat16": partial(np.array, dtype=ml_dtypes.bfloat16),
+    "bfloat16 among objects": lambda x: np.array([*map(ml_dtypes.bfloat16, x)], object),
     "longdouble": partial(np.array, dtype=np.longdouble),
     "big-endian": partial(np.array, dtype=">f8"),
     "fractions": lambda x: [Fraction(v) for v in x],
@@ -72,6 +76,29 @@ def test_missing_values(estimator, with_gap):
     assert estimator(x, nan_policy="omit") == estimator(DATA)
     with pytest.raises(ValueError, match="1 NaN"):
         estimator(x, nan_policy="raise")
+
+
+@pytest.mark.parametrize("container", [list, pd.Series, pl.Series])
+def test_winsorize_warns_before_one_gap_replaces_every_value(container):
+    x = container([1, 2, 4, 8, 100, None])
+    with pytest.warns(RuntimeWarning, match='The sample has missing.*nan_policy="omit"') as caught:
+        assert pd.isna(list(wl.winsorize(x, eps=0.3))).all()
+    assert [warning.filename for warning in caught] == [__file__]
+    assert list(wl.winsorize(x, eps=0.3, nan_policy="omit"))[:5] == [2, 2, 4, 8, 8]
+
+
+@pytest.mark.parametrize("name", ["bfloat16", "float8_e4m3fn", "float8_e5m2", "int4"])
+def test_narrow_dtypes_of_other_libraries_are_clipped_and_kept(name):
+    x = np.array([7, -2, 4, 1, -8], getattr(ml_dtypes, name))
+    assert wl.winsorized_mean(x, eps=0.3) == 1
+    clipped = wl.winsorize(x, eps=0.3)
+    assert (clipped.dtype, clipped.tolist()) == (x.dtype, [4, -2, 4, 1, -2])
+    if name != "int4":
+        x[1] = np.nan
+        assert np.isnan(wl.winsorized_mean(x, eps=0.3))
+        clipped = wl.winsorize(x, eps=0.3, nan_policy="omit")
+        assert clipped.dtype == x.dtype
+        assert_array_equal(clipped.astype(float), [4, np.nan, 4, 1, 1])
 
 
 def test_omitted_values_do_not_count_in_eps():
@@ -217,7 +244,7 @@ def test_arguments_out_of_range_for_clipping(function):
 
 
 def check_ranges(function):
-    names = BAD.keys() & {*function.func.__kwdefaults__, *function.keywords}
+    names = BAD.keys() & inspect.signature(function).parameters.keys()
     assert "delta" in names
     required = {"sigma": 1} if "sigma" in names else {}
     for name in names:
@@ -243,7 +270,7 @@ def test_hints_and_conflicts():
     ("x", "dtype"),
     [
         (["1", "2"], "U1"),
-        ([1, "2", None], "str"),
+        ([1, "2", None], "the text '2'"),
         ([1j, 2], "complex128"),
         (np.array(["2020-01-01"], "M8[D]"), "datetime64"),
         (pd.Series(["1"]), "str"),

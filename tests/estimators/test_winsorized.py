@@ -70,6 +70,7 @@ def test_conventions_of_other_libraries(n, fraction):
     assert winsorize(x, eps=fraction).min() == inverted
 
 
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_winsorize_keeps_gaps_labels_and_dtypes():
     series = pd.Series([1, 2, 3, 4, 100, None], index=list("uvwxyy"), name="s", dtype="Int32")
     expected = pd.Series([2, 2, 3, 4, 4, None], index=series.index, name="s", dtype="Int32")
@@ -204,6 +205,7 @@ def test_a_fully_masked_row_leaves_the_dtype_alone():
 @pytest.mark.parametrize(
     "x", [pd.Series([None, 1, 2, 3], dtype="Int64"), pl.Series([None, 1, 2, 3])]
 )
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_a_propagating_gap_keeps_a_nullable_dtype(x):
     clipped = winsorize(x)
     assert clipped.dtype == x.dtype

@@ -1,5 +1,7 @@
 import math
 import multiprocessing
+import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +12,7 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 from scipy import stats
 
-from winsorlib import winsorized_mean
+from winsorlib import SmallSampleWarning, winsorized_mean
 from winsorlib.simulation import (
     ParetoMixture,
     RandomReplacement,
@@ -132,3 +134,34 @@ def test_the_tables_have_six_refusals_and_a_comparison_that_can_fail():
     assert all(cell.agrees for cell in cells)
     for cell in cells:
         assert not replace(cell, value=1.3 * (cell.printed or 1)).agrees
+
+
+def test_studies_on_threads_change_no_warning_filter():
+    inside, leave = threading.Barrier(3), threading.Event()
+
+    def waiting(x, axis):
+        if len(x) == 1:  # the trial, during which a short sample counts as a refusal
+            inside.wait()
+            leave.wait()
+        return x.mean(axis)
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        filters = list(warnings.filters)
+        with ThreadPoolExecutor(2) as pool:
+            for _ in range(2):
+                pool.submit(run_study, StudentT(3), {"waiting": waiting}, n=5, replications=2)
+            inside.wait(120)
+            try:
+                assert np.isnan(winsorized_mean([]))
+            finally:
+                leave.set()
+        assert warnings.filters == filters
+    assert [warning.category for warning in caught] == [SmallSampleWarning]
+
+
+def test_a_users_estimator_can_decline_with_the_librarys_warning():
+    def mine(x, axis):
+        warnings.warn("too short for me", SmallSampleWarning, stacklevel=1)
+
+    study = run_study(StudentT(3), {"mine": mine, "average": np.mean}, n=5, replications=2)
+    assert study.refusals == {"mine": "too short for me"}

@@ -69,3 +69,8 @@ def test_a_seed_fixes_the_draws():
 def test_it_refuses_what_its_draws_cannot_serve(options, message):
     with pytest.raises(ValueError, match=message):
         pivot_bound(**{"n": 100, "k": 2} | options)
+
+
+def test_a_draw_too_long_for_memory_is_refused_before_it_is_made():
+    with pytest.raises(ValueError, match="99,999,999 spacings in one draw"):
+        pivot_bound(10**8, k=2, draws=10, delta=0.9)

@@ -27,6 +27,7 @@ def test_two_moments_against_the_closed_form():
 
 
 @pytest.mark.parametrize("m", [1, 1 + 1e-9, 1.01, 1.5, 2, 3, 50, 1e6])
+@pytest.mark.filterwarnings("ignore:delta is the chance")
 def test_sharp_lies_between_attained_and_lemmas(m):
     for n, eta, delta, tuning in itertools.product(
         [2000, 10**6], [0, 1e-3, 0.2], [1e-12, 0.01, 0.9], TUNINGS
@@ -113,6 +114,7 @@ def test_sigma_is_measured_from_the_mean(m):
 
 
 @pytest.mark.parametrize("m", [1, 1.5, 2, 3])
+@pytest.mark.filterwarnings("ignore:delta is the chance")
 def test_the_two_tail_masses_leave_a_middle_even_at_the_median(m):
     for n, delta in itertools.product([1, 3, 11, 1001], [0.01, 0.9]):
         bound = sharp_bound(n, k=(n + 1) // 2, delta=delta, m=m)
@@ -125,6 +127,7 @@ def test_discrete_quantiles_are_not_moved_by_rounding():
     assert [law.quantile(i / 10) for i in range(1, 10)] == list(range(1, 10))
 
 
+@pytest.mark.filterwarnings("ignore:delta is the chance")
 def test_attained_at_the_edges_of_the_range_of_a_float():
     assert attained_error(5000, delta=1e-200, lambda2=1e-5).error > 1e90
     assert attained_error(500, delta=1 - 1e-14).error < attained_error(500).error

@@ -190,7 +190,10 @@ class Wrapper(Container):
         self.numbers = self._inner.numbers
 
     def hide_values(self, fills: list[float]) -> None:
-        (super() if self.chunks is None else self.chunks).hide_values(fills)
+        if self.chunks is None:
+            super().hide_values(fills)
+        else:
+            self.chunks.hide_values(fills)
 
     def require_exact(self, cuts: Cuts) -> None:
         self._inner.require_exact(cuts)

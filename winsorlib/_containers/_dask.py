@@ -20,7 +20,7 @@ from winsorlib._containers._base import (
     refuse_rounding,
 )
 from winsorlib._containers._passes import Tile, winsorize_across, winsorize_within
-from winsorlib._containers._table import Rule, Winsorized
+from winsorlib._containers._table import RankRule, Winsorized
 from winsorlib._typing import Array, Axes, Data, NanPolicy, PerSample
 
 MAX_GATHERED = 10**8  # values
@@ -76,7 +76,7 @@ class _ChunkOpener:
         try:
             container = self.opener(_in_order_of(self.meta, chunk, self.name), self.name)
         except TypeError as error:
-            raise TypeError(f"in one chunk of Dask's, {error}") from None
+            raise TypeError(f"within one Dask chunk, {error}") from None
         if container.unit.key != self.unit:
             raise TypeError(
                 f"a chunk of {self.name} has another unit or resolution than Dask's meta says"
@@ -140,7 +140,9 @@ class _Frame(_Collection):
         """Return the shape of the results."""
         return tuple(self._source._meta.shape[1:])
 
-    def winsorize(self, axes: Axes, nan_policy: NanPolicy, rule: Rule, exact: bool) -> Winsorized:
+    def winsorize(
+        self, axes: Axes, nan_policy: NanPolicy, rule: RankRule, exact: bool
+    ) -> Winsorized:
         """Winsorize every column."""
         columns = np.arange(math.prod(self.result_shape(axes)))
         tiles = [Tile(columns, self._source.to_delayed())]
@@ -168,7 +170,9 @@ class _Array(_Collection):
             self._source = _with_known_chunks(self._source)
         return tuple(length for i, length in enumerate(self._source.shape) if i not in axes)
 
-    def winsorize(self, axes: Axes, nan_policy: NanPolicy, rule: Rule, exact: bool) -> Winsorized:
+    def winsorize(
+        self, axes: Axes, nan_policy: NanPolicy, rule: RankRule, exact: bool
+    ) -> Winsorized:
         """Winsorize every sample."""
         x, shape = self._source, self.result_shape(axes)
         if shape and math.prod(x.shape[i] for i in axes) <= SHORT and x.size:

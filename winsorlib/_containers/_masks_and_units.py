@@ -16,10 +16,10 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
     if is_a(x, "astropy.utils.masked", "Masked"):
         masked = sys.modules["astropy.utils.masked"].Masked
         inner = opener(x.unmasked, name)
-        return _hiding(Wrapper(inner, lambda data: masked(data, mask=x.mask.copy())), x.mask)
+        return _with_mask(Wrapper(inner, lambda data: masked(data, mask=x.mask.copy())), x.mask)
     if is_a(x, "astropy.nddata", "NDData"):
         found = Wrapper(opener(x.data, name), lambda data: _nddata(x, data), _astropy_unit(x.unit))
-        return found if x.mask is None else _hiding(found, x.mask)
+        return found if x.mask is None else _with_mask(found, x.mask)
     if is_a(x, "astropy.table", "Column", "MaskedColumn"):
         return Wrapper(opener(x.data, name), lambda data: x.copy(data=data), _astropy_unit(x.unit))
     if is_a(x, "astropy.units", "Quantity"):
@@ -30,11 +30,11 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
         return Wrapper(inner, lambda data: type(x)(data, x.units), _PintUnit(type(x), x.units))
     if isinstance(x, np.ma.MaskedArray):
         found = Wrapper(opener(x.data, name), lambda data: _masked_array(x, data))
-        return _hiding(found, np.ma.getmaskarray(x))
+        return _with_mask(found, np.ma.getmaskarray(x))
     return None
 
 
-def _hiding(container: Container, mask: Any) -> Container:
+def _with_mask(container: Container, mask: Any) -> Container:
     container.hide(mask)
     return container
 

@@ -15,7 +15,7 @@ from winsorlib._typing import Array, Axes, Data, PerSample
 def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | None:
     """Return the container for `x`, if it is of this family."""
     if is_a(x, "pandas", "Series"):
-        if not _is_dressed(x._values):
+        if not _has_mask_or_unit(x._values):
             return _Series(x, name)
         inner = opener(x.values, name)
         return Wrapper(inner, lambda data: x._constructor(data, x.index, name=x.name))
@@ -30,7 +30,7 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
     return None
 
 
-def _is_dressed(values: Any) -> bool:
+def _has_mask_or_unit(values: Any) -> bool:
     """Return whether pandas has kept an array with a mask or a unit, of which it knows nothing."""
     return isinstance(values, np.ndarray) and (hasattr(values, "mask") or hasattr(values, "unit"))
 
@@ -114,7 +114,7 @@ class _DataFrame(Frame):
     def __init__(self, x: Data) -> None:
         self._source = x
         for block in x._mgr.blocks:
-            if _is_dressed(block.values):
+            if _has_mask_or_unit(block.values):
                 raise TypeError(
                     f"column {x.columns[block.mgr_locs.as_array[0]]!r} has a mask or a unit, which "
                     "a DataFrame would lose; pass that column alone"

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from winsorlib._containers._base import Numbers
-from winsorlib._containers._table import SPOILED_SIZE, Rule, Table, Winsorized, refuse_gaps
+from winsorlib._containers._table import SIZE_IF_NAN, RankRule, Table, Winsorized, refuse_gaps
 from winsorlib._kernels._subsample import Subsample
 from winsorlib._kernels._summary import (
     Brackets,
@@ -47,7 +47,12 @@ class _Census(NamedTuple):
 
 
 def winsorize_within(
-    tiles: Sequence[Tile], read: Read, axes: Axes, nan_policy: NanPolicy, rule: Rule, exact: bool
+    tiles: Sequence[Tile],
+    read: Read,
+    axes: Axes,
+    nan_policy: NanPolicy,
+    rule: RankRule,
+    exact: bool,
 ) -> Winsorized:
     """Winsorize samples that each lie in one chunk, in one pass."""
     task = functools.partial(_winsorize_chunk, read, axes, nan_policy, rule, exact)
@@ -59,7 +64,7 @@ def winsorize_within(
 
 
 def _winsorize_chunk(
-    read: Read, axes: Axes, nan_policy: NanPolicy, rule: Rule, exact: bool, chunk: Data
+    read: Read, axes: Axes, nan_policy: NanPolicy, rule: RankRule, exact: bool, chunk: Data
 ) -> tuple[Winsorized, int]:
     # Gaps are refused by the caller, who can count those of all chunks.
     table = Table(read(chunk), axes, "omit" if nan_policy == "omit" else "propagate")
@@ -67,7 +72,7 @@ def _winsorize_chunk(
 
 
 def winsorize_across(
-    tiles: Sequence[Tile], read: Read, axes: Axes, nan_policy: NanPolicy, rule: Rule
+    tiles: Sequence[Tile], read: Read, axes: Axes, nan_policy: NanPolicy, rule: RankRule
 ) -> Winsorized:
     """Winsorize samples that span chunks. Only subsamples and summaries leave the workers."""
     tiles = [Tile(np.ravel(tile.samples), tile.chunks) for tile in tiles]
@@ -78,7 +83,7 @@ def winsorize_across(
     for tile, census in zip(tiles, censuses, strict=True):
         sizes[tile.samples] = [subsample.n for subsample in census.subsamples]
         if nan_policy == "propagate":
-            sizes[tile.samples[census.gaps > 0]] = SPOILED_SIZE
+            sizes[tile.samples[census.gaps > 0]] = SIZE_IF_NAN
     results = Winsorized.blank(sizes, np.result_type(*{census.dtype for census in censuses}))
     ranks = {n: rule(n) for n in {*sizes.tolist()} if n > 0}
     waiting = {i: found for i, n in enumerate(sizes.tolist()) if (found := ranks.get(n))}

@@ -53,8 +53,10 @@ class _DataFrame(Frame):
             return super().label(results, axes, keepdims)
         if axes == (0,):
             cells = zip(self._source.columns, results.ravel(), strict=True)
-            return polars.DataFrame({name: _readable(np.array([cell])) for name, cell in cells})
-        series = polars.Series(_readable(results.ravel()))
+            return polars.DataFrame(
+                {name: _checked_for_polars(np.array([cell])) for name, cell in cells}
+            )
+        series = polars.Series(_checked_for_polars(results.ravel()))
         return series.alias("column_0").to_frame() if keepdims else series
 
     def align(self, sigma: Any, axes: Axes) -> Any:
@@ -69,7 +71,7 @@ class _DataFrame(Frame):
         return type(self._source)(dict(zip(self._source.columns, columns, strict=True)))
 
 
-def _readable(results: Array) -> Array:
+def _checked_for_polars(results: Array) -> Array:
     if results.dtype == np.dtype("m8[s]"):
         raise ValueError("a result is too large for polars' durations; pass the data as seconds")
     return results

@@ -11,11 +11,16 @@ import numpy as np
 from winsorlib._containers._base import NO_UNIT, Container, Cuts, is_a, is_large
 from winsorlib._containers._dispatch import open_container
 from winsorlib._containers._frames import ColumnUnits
-from winsorlib._containers._table import SPOILED_SIZE, Rule, Table, Winsorized, distinct
-from winsorlib._containers._warnings import Serves, warn_if_erased, warn_if_overwritten, warn_too_short
+from winsorlib._containers._table import SIZE_IF_NAN, RankRule, Table, Winsorized, distinct
+from winsorlib._containers._warnings import (
+    IsLongEnough,
+    warn_if_erased,
+    warn_if_overwritten,
+    warn_too_short,
+)
 from winsorlib._kernels._rows import Rows
 from winsorlib._kernels._selection import SHORT
-from winsorlib._kernels._summary import Found
+from winsorlib._kernels._summary import CutsAndMean
 from winsorlib._parameters import choice, real, scalar
 from winsorlib._typing import Array, Axes, Axis, Data, Floats, NanPolicy, PerSample
 
@@ -63,7 +68,7 @@ class Samples:
         return Table(self._container.numbers, self._axes, self._nan_policy, self._shared)
 
     @property
-    def lone(self) -> Array | None:
+    def one_short_sample(self) -> Array | None:
         """The values, if they are one short vector in memory with nothing masked."""
         if self._container.chunks is not None or self.shape:
             return None
@@ -99,39 +104,42 @@ class Samples:
                 f"got the shape {floats.shape}"
             ) from None
 
-    def groups(self, serves: Serves) -> Iterator[tuple[Array, Rows]]:
+    def groups(self, is_long_enough: IsLongEnough) -> Iterator[tuple[Array, Rows]]:
         """Yield the numbers of samples and their values, in groups of one size.
 
-        `serves(n)` says whether the estimator can use a sample of size n ≥ 1. Samples that it
-        cannot use are skipped with one warning, and those with a propagating NaN without one.
+        `is_long_enough(n)` says whether the estimator can use a sample of size n ≥ 1. Shorter
+        samples are skipped with one warning, and those with a propagating NaN without one.
         """
         sizes = self._table.sizes
-        refused = [n for n in distinct(sizes) if n == 0 or not serves(n)]
+        refused = [n for n in distinct(sizes) if n == 0 or not is_long_enough(n)]
         if refused:
-            warn_too_short(int(np.isin(sizes, refused).sum()), max(refused), serves)
+            warn_too_short(int(np.isin(sizes, refused).sum()), max(refused), is_long_enough)
         for index, n in self._table.groups(n for n in distinct(sizes) if n not in refused):
             yield index, self._table.rows(index, n)
 
     def reduce(
-        self, estimator: Callable[[Rows], Floats], serves: Serves, keepdims: bool
+        self, estimator: Callable[[Rows], Floats], is_long_enough: IsLongEnough, keepdims: bool
     ) -> PerSample:
         """Apply `estimator` to every sample, and shape and label the results."""
         results = np.full(self.count, np.nan)
-        for index, rows in self.groups(serves):
+        for index, rows in self.groups(is_long_enough):
             results[index] = estimator(rows)
         return self.estimates(results, keepdims)
 
     def reduce_clipping(
-        self, estimator: Callable[[Rows], tuple[Floats, Array]], serves: Serves, keepdims: bool
+        self,
+        estimator: Callable[[Rows], tuple[Floats, Array]],
+        is_long_enough: IsLongEnough,
+        keepdims: bool,
     ) -> PerSample:
-        """As `reduce`, for an estimator that also says in which samples it erases all variation."""
+        """Apply `estimator` to every sample, and warn where it has erased all variation."""
         results, erased = np.full(self.count, np.nan), np.zeros(self.count, bool)
-        for index, rows in self.groups(serves):
+        for index, rows in self.groups(is_long_enough):
             results[index], erased[index] = estimator(rows)
         warn_if_erased(erased)
         return self.estimates(results, keepdims)
 
-    def winsorize(self, rule: Rule, *, exact: bool = False, threads: int = 1) -> Winsorized:
+    def winsorize(self, rule: RankRule, *, exact: bool = False, threads: int = 1) -> Winsorized:
         """Winsorize every sample, and warn of those that are too short.
 
         With `exact`, the cut points keep the dtype of the values and the means may be left out.
@@ -140,18 +148,18 @@ class Samples:
             found = self._table.winsorize(rule, exact=exact, threads=threads)
         else:
             found = self._container.chunks.winsorize(self._axes, self._nan_policy, rule, exact)
-        if not found.served.all():
-            short = found.sizes[~found.served & (found.sizes >= 0)]
+        if not found.has_cuts.all():
+            short = found.sizes[~found.has_cuts & (found.sizes >= 0)]
             if short.size:
                 warn_too_short(short.size, int(short.max()), lambda n: rule(n) is not None)
         return found
 
-    def clip(self, found: Winsorized | Found) -> Data:
+    def clip(self, found: Winsorized | CutsAndMean) -> Data:
         """Return a copy of the data with each sample clipped at its own cut points."""
-        if isinstance(found, Found):
+        if isinstance(found, CutsAndMean):
             return self._container.clip(Cuts(found.low, found.high, None))
         clipped = self._container.clip(self._exact_cuts(found))
-        warn_if_overwritten(found.sizes == SPOILED_SIZE)
+        warn_if_overwritten(found.sizes == SIZE_IF_NAN)
         return clipped
 
     def cut_points(
@@ -159,7 +167,7 @@ class Samples:
     ) -> list[PerSample]:
         """Return the lower and the upper cut points. A tail that is left alone has no bound."""
         self._exact_cuts(found)
-        absent = self._shaped(~found.served, keepdims)
+        absent = self._shaped(~found.has_cuts, keepdims)
         # Beside an infinite bound, np.clip would turn large integers into floats and round them.
         large = found.low.dtype.kind in "iu" and is_large(np.array(found[:2])).any()
         if large and absent.any() and self.unit is NO_UNIT:
@@ -176,7 +184,7 @@ class Samples:
 
     def _exact_cuts(self, found: Winsorized) -> Cuts:
         # A sample with nothing in it has nothing to lose.
-        lost = ~found.served & (found.sizes != 0)
+        lost = ~found.has_cuts & (found.sizes != 0)
         low, high = self._shaped(found.low, True), self._shaped(found.high, True)
         cuts = Cuts(low, high, self._shaped(lost, True) if lost.any() else None)
         self._container.require_exact(cuts)
@@ -188,7 +196,7 @@ class Samples:
         return self._container.label(measured, self._axes, keepdims)
 
     def limits(self, sign: int, results: Floats) -> PerSample:
-        """As `estimates`, for the lower (−1) or the upper (1) ends of intervals."""
+        """Give the lower (−1) or the upper (1) ends of intervals their unit, shape and labels."""
         measured = self.unit.limits(sign, self._shaped(results, False))
         return self._container.label(measured, self._axes, False)
 
@@ -220,7 +228,7 @@ def _normalized(axis: Axis, container: Container) -> Axes:
         if isinstance(i, bool) or not isinstance(i, int | np.integer):
             raise TypeError(f"axis must be an integer, a tuple of them or None, got {axis!r}")
         if not -ndim <= i < ndim:
-            raise np.exceptions.AxisError(i, ndim)
+            raise np.exceptions.AxisError(int(i), ndim)
     if len({i % ndim for i in axes}) < len(axes):
         raise ValueError(f"axis={axis} names an axis twice")
     return tuple(sorted(int(i) % ndim for i in axes))

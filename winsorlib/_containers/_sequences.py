@@ -24,7 +24,7 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
         x = list(x)
     if not isinstance(x, list | tuple):
         return None
-    data, mask = _bare(x, name, opener)
+    data, mask = _values_and_mask(x, name, opener)
     if mask is None:
         return PlainArray(data, name)
     found = Wrapper(PlainArray(data, name), lambda data: np.ma.MaskedArray(data, mask=mask))
@@ -32,29 +32,29 @@ def recognise(x: Data, name: str, opener: Opener, gather: bool) -> Container | N
     return found
 
 
-def _bare(x: Data, name: str, opener: Opener) -> tuple[Data, Data]:
+def _values_and_mask(x: Data, name: str, opener: Opener) -> tuple[Data, Data]:
     """Return nested lists of plain arrays and scalars, and their masks if any item has one."""
     if isinstance(x, Iterator | ValuesView | deque | UserList):
         x = list(x)
     if not isinstance(x, list | tuple):
-        return _bare_item(x, name, opener)
+        return _item_values_and_mask(x, name, opener)
     if all(kind is np.ndarray or issubclass(kind, _SCALARS) for kind in {*map(type, x)}):
         return x, None
-    items, masks = zip(*(_bare(item, name, opener) for item in x), strict=True)
+    items, masks = zip(*(_values_and_mask(item, name, opener) for item in x), strict=True)
     if all(mask is None for mask in masks):
         return items, None
     pairs = zip(items, masks, strict=True)
     return items, [np.zeros(np.shape(item), bool) if mask is None else mask for item, mask in pairs]
 
 
-def _bare_item(item: Data, name: str, opener: Opener) -> tuple[Data, Data]:
+def _item_values_and_mask(item: Data, name: str, opener: Opener) -> tuple[Data, Data]:
     if is_a(item, "pint.facets.plain", "PlainQuantity"):
         _refuse_quantities(name)
     if isinstance(item, _SCALARS) or not hasattr(item, "__array__"):
         return item, None
     single = getattr(item, "shape", None) == ()
     if single and is_a(item, "xarray", "DataArray", "Variable"):
-        value, mask = _bare_item(item.data, name, opener)
+        value, mask = _item_values_and_mask(item.data, name, opener)
         fills = declared_fills(item)
         return value, True if fills and is_filled(np.asarray(value), fills) else mask
     if single:

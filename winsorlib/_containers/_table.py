@@ -9,17 +9,17 @@ import numpy as np
 
 from winsorlib._containers._base import Numbers
 from winsorlib._kernels._rows import Rows
-from winsorlib._kernels._summary import BLOCK, Found
+from winsorlib._kernels._summary import BLOCK, CutsAndMean
 from winsorlib._kernels._threads import thread_map
 from winsorlib._typing import Array, Axes, Floats, NanPolicy, Ranks
 
 # Short samples go to an estimator this many values at a time, which bounds its temporaries.
 CHUNK = 2**17
 
-SPOILED_SIZE = -1  # stands for the size of a sample in which a NaN propagates
+SIZE_IF_NAN = -1  # stands for the size of a sample in which a NaN propagates
 
 #: The ranks of the cut points for a sample of size n ≥ 1, or None if it is too short.
-Rule = Callable[[int], Ranks | None]
+RankRule = Callable[[int], Ranks | None]
 
 
 class Winsorized(NamedTuple):
@@ -29,26 +29,26 @@ class Winsorized(NamedTuple):
     high: Array
     mean: Floats
     erased: Array  # whether clipping makes a varying sample constant
-    served: Array  # whether there are cut points; if not, they read 0 and the mean is NaN
+    has_cuts: Array  # whether there are cut points; if not, they read 0 and the mean is NaN
     sizes: Array
 
     @classmethod
     def blank(cls, sizes: Array, dtype: np.dtype[Any]) -> "Winsorized":
-        """Return the results for samples of these sizes, none of them served yet."""
+        """Return the results for samples of these sizes, none of which has cut points yet."""
         low, high = np.zeros((2, sizes.size), dtype)
-        erased, served = np.zeros((2, sizes.size), bool)
-        return cls(low, high, np.full(sizes.size, np.nan), erased, served, sizes)
+        erased, has_cuts = np.zeros((2, sizes.size), bool)
+        return cls(low, high, np.full(sizes.size, np.nan), erased, has_cuts, sizes)
 
-    def record(self, index: Array | slice | int, found: Found) -> None:
+    def record(self, index: Array | slice | int, found: CutsAndMean) -> None:
         """Enter what a kernel found for some of the samples."""
         self.low[index], self.high[index], self.mean[index], self.erased[index] = found
-        self.served[index] = True
+        self.has_cuts[index] = True
 
-    def settled(self) -> "Winsorized":
+    def with_nan_samples_marked(self) -> "Winsorized":
         """Mark the samples in which a kernel came upon a NaN."""
-        if self.low.dtype.kind == "f" and (spoiled := np.isnan(self.low)).any():
-            self.low[spoiled] = self.high[spoiled] = 0
-            self.served[spoiled], self.sizes[spoiled] = False, SPOILED_SIZE
+        if self.low.dtype.kind == "f" and (with_nan := np.isnan(self.low)).any():
+            self.low[with_nan] = self.high[with_nan] = 0
+            self.has_cuts[with_nan], self.sizes[with_nan] = False, SIZE_IF_NAN
         return self
 
 
@@ -58,8 +58,8 @@ def refuse_gaps(count: int) -> NoReturn:
 
 
 def distinct(sizes: Array) -> list[int]:
-    """Return the sizes that occur, in increasing order, without that of spoiled samples."""
-    return [n for n in np.unique(sizes).tolist() if n != SPOILED_SIZE]
+    """Return the sizes that occur, in increasing order, without that of samples with a NaN."""
+    return [n for n in np.unique(sizes).tolist() if n != SIZE_IF_NAN]
 
 
 class Table:
@@ -115,7 +115,7 @@ class Table:
         if self.gaps is not None and self._nan_policy == "raise":
             refuse_gaps(self.gap_count)
         if self.gaps is not None and self._nan_policy == "propagate":
-            sizes[self.gaps.any(axis=1)] = SPOILED_SIZE
+            sizes[self.gaps.any(axis=1)] = SIZE_IF_NAN
         return np.asarray(sizes)
 
     def groups(self, sizes: Iterable[int]) -> list[tuple[Array, int]]:
@@ -145,8 +145,8 @@ class Table:
         present = self._present
         return np.asarray(self.values[row] if present is None else self.values[row][present[row]])
 
-    def winsorize(self, rule: Rule, *, exact: bool, threads: int = 1) -> Winsorized:
-        """Winsorize every sample that `rule` serves. `exact` is as for `winsorize_rows`."""
+    def winsorize(self, rule: RankRule, *, exact: bool, threads: int = 1) -> Winsorized:
+        """Winsorize every sample that has ranks. With `exact`, cut points keep their dtype."""
         tasks: list[tuple[Array | slice, int, Ranks]]
         unmarked = self._mask is None and self._missing is None and self.length and self.count
         if unmarked and self._nan_policy == "propagate" and (ranks := rule(self.length)):
@@ -155,8 +155,8 @@ class Table:
             tasks = [(part, self.length, ranks) for part in self._parts(self.count, self.length)]
         else:
             sizes = self.sizes
-            served = {n: ranks for n in distinct(sizes) if n and (ranks := rule(n))}
-            tasks = [(index, n, served[n]) for index, n in self.groups(served)]
+            has_cuts = {n: ranks for n in distinct(sizes) if n and (ranks := rule(n))}
+            tasks = [(index, n, has_cuts[n]) for index, n in self.groups(has_cuts)]
         results = Winsorized.blank(sizes, self.values.dtype if exact else np.dtype(np.float64))
         # Threads share out either the blocks of a long sample, or the samples.
         inner, outer = (threads, 1) if self.length > 8 * BLOCK or len(tasks) == 1 else (1, threads)
@@ -166,4 +166,4 @@ class Table:
             results.record(index, self.rows(index, n).winsorize(ranks, exact=exact, threads=inner))
 
         thread_map(run, tasks, outer)
-        return results.settled()
+        return results.with_nan_samples_marked()

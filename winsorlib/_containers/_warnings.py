@@ -8,7 +8,7 @@ import numpy as np
 from winsorlib._typing import Array
 from winsorlib._warnings import ClippingWarning, SmallSampleWarning, warn
 
-Serves = Callable[[int], bool]
+IsLongEnough = Callable[[int], bool]
 
 
 def warn_if_erased(erased: Array) -> None:
@@ -22,10 +22,12 @@ def warn_if_erased(erased: Array) -> None:
         )
 
 
-def warn_if_overwritten(spoiled: Array) -> None:
+def warn_if_overwritten(with_nan: Array) -> None:
     """Warn of the samples in which one missing value is about to replace all the others."""
-    if count := int(np.count_nonzero(spoiled)):
-        subject = "The sample has" if spoiled.size == 1 else f"{count} of {spoiled.size} samples have"
+    if count := int(np.count_nonzero(with_nan)):
+        subject = (
+            "The sample has" if with_nan.size == 1 else f"{count} of {with_nan.size} samples have"
+        )
         warn(
             f"{subject} missing values, so there are no cut points and every value becomes "
             'missing. To clip the other values and keep the gaps, give nan_policy="omit".',
@@ -33,24 +35,24 @@ def warn_if_overwritten(spoiled: Array) -> None:
         )
 
 
-def warn_too_short(samples: int, size: int, serves: Serves) -> None:
+def warn_too_short(samples: int, size: int, is_long_enough: IsLongEnough) -> None:
     """Warn of samples that are at most this long, and name a size that would do."""
     sizes = f"n<={size}" if size and samples > 1 else f"n={size}"
     subject = f"A sample of {sizes} is" if samples == 1 else f"{samples} samples of {sizes} are"
     warn(
         f"{subject} too short for this estimator and tuning, and the result is NaN; "
-        f"the smallest n that would do is {_next_size(size, serves)}.",
+        f"the smallest n that would do is {_next_size(size, is_long_enough)}.",
         SmallSampleWarning,
     )
 
 
-def _next_size(size: int, serves: Serves) -> str:
-    """Return the least n above `size` that is served."""
+def _next_size(size: int, is_long_enough: IsLongEnough) -> str:
+    """Return the least n above `size` that is long enough."""
     found = []
     # Odd and even sizes are searched apart: one more point can cost a trimmed mean two.
     for first in (size + 1, size + 2):
-        steps = next((2**i for i in range(61) if serves(first + 2 * 2**i)), None)
+        steps = next((2**i for i in range(61) if is_long_enough(first + 2 * 2**i)), None)
         if steps is not None:
             candidates = range(first, first + 2 * steps + 1, 2)
-            found.append(candidates[bisect.bisect_left(candidates, True, key=serves)])
+            found.append(candidates[bisect.bisect_left(candidates, True, key=is_long_enough)])
     return str(min(found)) if found else "beyond 2**60"

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from winsorlib._kernels._selection import erased_by, winsorize_rows
-from winsorlib._kernels._summary import BLOCK, Found
+from winsorlib._kernels._summary import BLOCK, CutsAndMean
 from winsorlib._kernels._sums import average, between, sums
 from winsorlib._typing import Array, Floats, Ranks
 
@@ -29,7 +29,7 @@ class Rows:
         ordered.sort(axis=1)
         return ordered
 
-    def winsorize(self, ranks: Ranks, *, exact: bool = False, threads: int = 1) -> Found:
+    def winsorize(self, ranks: Ranks, *, exact: bool = False, threads: int = 1) -> CutsAndMean:
         """Return the cut points of these ranks and the winsorized mean, as `winsorize_rows`."""
         # Reading these off `ordered` would sum in another order, and change the last digit.
         return winsorize_rows(self.values, ranks, exact=exact, threads=threads)

@@ -6,8 +6,8 @@ import numpy as np
 
 from winsorlib._kernels._subsample import Subsample
 from winsorlib._kernels._summary import (
-    SPOILED,
-    Found,
+    NAN_RESULT,
+    CutsAndMean,
     are_adjacent,
     draw_brackets,
     resolve,
@@ -20,7 +20,7 @@ SHORT = 200  # up to here NumPy sorts faster than it partitions twice
 LONG = 2**18  # beyond this, brackets pay for their set-up, and spare a copy
 
 
-def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) -> Found:
+def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) -> CutsAndMean:
     """Return arrays with one entry for each row. A row with a NaN gives NaN.
 
     With `exact` the cut points keep the dtype of `rows`, and the mean may be left out.
@@ -28,13 +28,15 @@ def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) 
     if rows.shape[1] > LONG:
         low, high, mean, erased = zip(*(_by_brackets(r, ranks, threads) for r in rows), strict=True)
         dtype = rows.dtype if exact else np.float64
-        return Found(np.array(low, dtype), np.array(high, dtype), np.array(mean), np.array(erased))
+        return CutsAndMean(
+            np.array(low, dtype), np.array(high, dtype), np.array(mean), np.array(erased)
+        )
     work = np.array(rows, None if exact else np.float64, order="C")
     _arrange(work, ranks)
     return _from_arranged(work, ranks, with_mean=not exact)
 
 
-def winsorize_lone(values: Array, ranks: Ranks) -> Found | None:
+def winsorize_short(values: Array, ranks: Ranks) -> CutsAndMean | None:
     """Return scalars for one short sample, or None if it needs the care of `winsorize_rows`.
 
     ``groupby`` and ``rolling`` make many such calls, whose cost is all in NumPy's overhead.
@@ -48,7 +50,7 @@ def winsorize_lone(values: Array, ranks: Ranks) -> Found | None:
         return None
     total = float(ordered[low_rank - 1 : high_rank].astype(np.float64, copy=False).sum())
     total = total + least * (low_rank - 1) + most * (n - high_rank)
-    return Found(low, high, min(max(total / n, least), most), False)
+    return CutsAndMean(low, high, min(max(total / n, least), most), False)
 
 
 def _arrange(work: Array, ranks: Ranks) -> None:
@@ -63,14 +65,14 @@ def _arrange(work: Array, ranks: Ranks) -> None:
         work[:, low_rank:].partition(high_rank - low_rank - 1, axis=1)
 
 
-def _from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> Found:
+def _from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> CutsAndMean:
     """Read the results off rows that are sorted, or partitioned at both ranks."""
     n, (low_rank, high_rank) = work.shape[1], ranks
     low, high = work[:, low_rank - 1].copy(), work[:, high_rank - 1].copy()
     # NaN sorts last, and the maximum of a row that has one is NaN.
     if work.dtype.kind == "f" and np.isnan(work[:, high_rank - 1 :].max()):
-        spoiled = np.isnan(work[:, high_rank - 1 :]).any(axis=1)
-        low[spoiled] = high[spoiled] = np.nan
+        with_nan = np.isnan(work[:, high_rank - 1 :]).any(axis=1)
+        low[with_nan] = high[with_nan] = np.nan
 
     def totals(scale: float) -> Floats:
         kept = sums(work[:, low_rank - 1 : high_rank], scale)
@@ -80,7 +82,7 @@ def _from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> Found:
         return kept
 
     mean = between(average(totals, n), low, high) if with_mean else np.nan
-    return Found(low, high, mean, erased_by(work, low, high, ranks))
+    return CutsAndMean(low, high, mean, erased_by(work, low, high, ranks))
 
 
 def erased_by(rows: Array, low: Array, high: Array, ranks: Ranks) -> Array:
@@ -91,13 +93,13 @@ def erased_by(rows: Array, low: Array, high: Array, ranks: Ranks) -> Array:
     return erased
 
 
-def _by_brackets(values: Array, ranks: Ranks, threads: int) -> Found:
+def _by_brackets(values: Array, ranks: Ranks, threads: int) -> CutsAndMean:
     # The seed affects the speed, and the rounding of the sum. The cut points are exact.
     attempt = 0
     while True:
         subsample = Subsample.draw(values, [attempt])
         if np.isnan(subsample.values.max()):
-            return SPOILED
+            return NAN_RESULT
         brackets = draw_brackets(subsample, ranks, attempt)
         if found := resolve(summarize(values, brackets, threads), brackets, ranks):
             return found

@@ -46,7 +46,7 @@ class Summary(NamedTuple):
     has_nan: bool
 
 
-class Found(NamedTuple):
+class CutsAndMean(NamedTuple):
     """The cut points and the mean, and whether ties make a varying sample constant once clipped."""
 
     low: Any
@@ -55,7 +55,7 @@ class Found(NamedTuple):
     erased: Any
 
 
-SPOILED = Found(math.nan, math.nan, math.nan, False)
+NAN_RESULT = CutsAndMean(math.nan, math.nan, math.nan, False)
 
 
 def are_adjacent(ranks: Ranks) -> bool:
@@ -123,10 +123,10 @@ def merge(parts: Sequence[Summary]) -> Summary:
     )
 
 
-def resolve(summary: Summary, brackets: Brackets, ranks: Ranks) -> Found | None:
+def resolve(summary: Summary, brackets: Brackets, ranks: Ranks) -> CutsAndMean | None:
     """Return the result for the whole sample, or None if a bracket has missed its cut point."""
     if summary.has_nan:
-        return SPOILED
+        return NAN_RESULT
     n, (low_rank, high_rank) = summary.n, ranks
     kept = np.concatenate(summary.kept)
     kept.sort()
@@ -146,7 +146,7 @@ def resolve(summary: Summary, brackets: Brackets, ranks: Ranks) -> Found | None:
     at_low += sum(count for atom, count in ties if atom == low)
     erased = low == high and at_low < n and not are_adjacent(ranks)
     if math.isinf(low) or math.isinf(high):
-        return Found(low, high, float(low) + float(high), erased)
+        return CutsAndMean(low, high, float(low) + float(high), erased)
 
     terms = [(low, summary.below), (high, summary.above)]
     terms += [(min(max(atom, low), high), count) for atom, count in ties]
@@ -156,7 +156,7 @@ def resolve(summary: Summary, brackets: Brackets, ranks: Ranks) -> Found | None:
         terms += [(brackets.b, -up_to_b), (brackets.c, -from_c)]
     exact += sum(Fraction(float(value)) * count for value, count in terms)
     mean = min(max(exact / n, Fraction(float(low))), Fraction(float(high)))
-    return Found(low, high, float(mean), erased)
+    return CutsAndMean(low, high, float(mean), erased)
 
 
 def _select(kept: Array, ties: list[tuple[Any, int]], index: int) -> Any:

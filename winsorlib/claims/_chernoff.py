@@ -9,7 +9,7 @@ from mpmath import mp
 
 from winsorlib._typing import Real
 from winsorlib.claims._claim import Check, Claim
-from winsorlib.claims._evidence import FINE, Cases, Evidence
+from winsorlib.claims._evidence import GRID, Cases, Evidence
 from winsorlib.theory import bernstein_deviation, h_minus, h_plus
 
 Exponent = Callable[[Real], Real]
@@ -36,7 +36,7 @@ def _exponents(upper: Exponent = h_plus, lower: Exponent = h_minus) -> Cases:
         for nu in sizes:
             change = mp.mpf(sign * nu)
             average = mp.quad(lambda u, change=change: mp.log1p(change * u) / change, [0, 1])
-            yield FINE.equal(exponent(mp.mpf(nu)), change**2 * average, f"ν={nu}")
+            yield GRID.equal(exponent(mp.mpf(nu)), change**2 * average, f"ν={nu}")
 
 
 def _chernoff(upper: Exponent = h_plus, lower: Exponent = h_minus) -> Cases:
@@ -45,9 +45,9 @@ def _chernoff(upper: Exponent = h_plus, lower: Exponent = h_minus) -> Cases:
         for j in range(1, n + 1):
             nu, at = j / (n * p) - 1, f"{where}, threshold {j}"
             if nu > 1e-9:
-                yield FINE.at_most(at_least[j], mp.exp(-n * p * upper(nu)), at)
+                yield GRID.at_most(at_least[j], mp.exp(-n * p * upper(nu)), at)
             elif nu < -1e-9:
-                yield FINE.at_most(at_most[j], mp.exp(-n * p * lower(-nu)), at)
+                yield GRID.at_most(at_most[j], mp.exp(-n * p * lower(-nu)), at)
 
 
 def _bernstein_formula(deviation: Deviation = bernstein_deviation) -> Cases:
@@ -56,7 +56,7 @@ def _bernstein_formula(deviation: Deviation = bernstein_deviation) -> Cases:
         # The best exponent that the generating function's bound vθ²/(2 − 2cθ/3) yields at t.
         theta = (1 - 1 / mp.sqrt(1 + 2 * scale * t / v)) / scale
         exponent = n * (theta * t - v * theta**2 / (2 - 2 * scale * theta))
-        yield FINE.equal(exponent, mp.mpf(u), f"n={n}, v={v}, c={c}, u={u}")
+        yield GRID.equal(exponent, mp.mpf(u), f"n={n}, v={v}, c={c}, u={u}")
 
 
 def _bernstein(deviation: Deviation = bernstein_deviation) -> Cases:
@@ -64,7 +64,7 @@ def _bernstein(deviation: Deviation = bernstein_deviation) -> Cases:
         for u in (mp.mpf(1.2) ** power for power in range(-25, 32)):
             t = deviation(n, variance=p * (1 - p), bound=max(p, 1 - p), u=u)
             tail = [*at_least, 0][min(n + 1, int(mp.ceil(n * (p + t))))]
-            yield FINE.at_most(tail, mp.exp(-u), f"{where}, u={float(u):.3g}")
+            yield GRID.at_most(tail, mp.exp(-u), f"{where}, u={float(u):.3g}")
 
 
 def _bennett(reach: Callable[[Real], Real] = lambda p: 1 - p) -> Cases:
@@ -72,7 +72,7 @@ def _bennett(reach: Callable[[Real], Real] = lambda p: 1 - p) -> Cases:
         variance, top = p * (1 - p), reach(p)
         for j in range(int(n * p) + 1, n + 1):
             exponent = n * variance / top**2 * h_plus(top * abs(mp.mpf(j) / n - p) / variance)
-            yield FINE.at_most(at_least[j], mp.exp(-exponent), f"{where}, threshold {j}")
+            yield GRID.at_most(at_least[j], mp.exp(-exponent), f"{where}, threshold {j}")
 
 
 _LAMBDAS = [Fraction(2 * i + 1, 120) for i in range(120)]
@@ -83,7 +83,7 @@ def _papers_form(limit: Fraction = Fraction(1, 3)) -> Cases:
     for lambda2 in _LAMBDAS:
         excesses = ((mp.convert(c * lambda2), mp.convert((1 - c) * lambda2)) for c in _FRACTIONS)
         works = any(t >= bernstein_deviation(1, variance=v, bound=1, u=1) for v, t in excesses)
-        yield FINE.true(works == (lambda2 > limit), f"λ₂={lambda2}")
+        yield GRID.true(works == (lambda2 > limit), f"λ₂={lambda2}")
 
 
 def _scaled(*, variance_by: float = 1, bound_by: float = 1) -> dict[str, Deviation]:

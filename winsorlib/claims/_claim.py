@@ -7,9 +7,10 @@ from typing import Any
 
 from mpmath import mp
 
-from winsorlib._warnings import ClippingWarning, silencing
+from winsorlib._entry import entry_point
 from winsorlib._precision import DIGITS, working_digits
 from winsorlib._report import folded, ratio
+from winsorlib._warnings import ClippingWarning, silencing
 from winsorlib.claims._evidence import Cases, Evidence
 from winsorlib.claims._steps import Steps, counted
 
@@ -70,6 +71,7 @@ class Check:
     covers: str
     variants: Mapping[str, Mapping[str, Any]]
 
+    @entry_point
     def run(self) -> CheckOutcome:
         """Make every comparison, for the statement and for each variant."""
         with working_digits(max(mp.dps, DIGITS)), silencing(ClippingWarning):

@@ -44,7 +44,7 @@ class Evidence(enum.StrEnum):
         """By how much a comparison may miss and still pass."""
         if self is Evidence.MONTE_CARLO:
             return f"a {1 - FALSE_ALARM:.3%} Clopper–Pearson interval"
-        relative = {judge.evidence: judge.digits for judge in (FINE, DOUBLE)}
+        relative = {judge.evidence: judge.digits for judge in (GRID, DOUBLE)}
         return f"1e-{relative[self]}, relative" if self in relative else "none"
 
 
@@ -92,7 +92,7 @@ class _Judge:
 
 
 EXACT = _Judge(Evidence.EXACT, None, numbers.Rational)
-FINE = _Judge(Evidence.GRID, 40, (int, mp.mpf))
+GRID = _Judge(Evidence.GRID, 40, (int, mp.mpf))
 DOUBLE = _Judge(Evidence.DOUBLE, 9, numbers.Real)
 
 

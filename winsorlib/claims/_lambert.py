@@ -8,7 +8,7 @@ from mpmath import mp
 from winsorlib._typing import Real
 from winsorlib.claims._claim import Check, Claim
 from winsorlib.claims._derived import root
-from winsorlib.claims._evidence import FINE, Cases, Evidence
+from winsorlib.claims._evidence import GRID, Cases, Evidence
 from winsorlib.theory import exponent, f_inverse, g_inverse
 
 Formula = Callable[[Real, Real], Real]
@@ -27,13 +27,13 @@ def _definition(formula: Formula = exponent) -> Cases:
         with mp.workdps(150):
             # With ν = ±(A/c − 1), both lines of (B.1) are this one expression.
             expected = c * (a / c * mp.log(a / c) - (a / c - 1))
-        yield FINE.equal(formula(c, a), expected, f"A={a:.3g}, log(c/A)={side}e{power}")
+        yield GRID.equal(formula(c, a), expected, f"A={a:.3g}, log(c/A)={side}e{power}")
 
 
 def _inverses(lower: Formula = f_inverse, upper: Formula = g_inverse) -> Cases:
     for side, levels, inverse in [(-1, _PLUS, lower), (1, _MINUS, upper)]:
         for r, a, where in _grid(levels):
-            yield FINE.equal(inverse(r, a), root(r, a, side), where)
+            yield GRID.equal(inverse(r, a), root(r, a, side), where)
 
 
 def _bounds(
@@ -41,11 +41,11 @@ def _bounds(
     g_ceiling: Formula = lambda r, a: a + r + mp.sqrt(r**2 + 2 * a * r),
 ) -> Cases:
     for r, a, where in _grid(_PLUS):
-        yield FINE.at_most(f_floor(r, a), f_inverse(r, a), f"{where}, in (B.3)")
-        yield FINE.true(f_inverse(r, a) < a, f"{where}, in (B.3)")
+        yield GRID.at_most(f_floor(r, a), f_inverse(r, a), f"{where}, in (B.3)")
+        yield GRID.true(f_inverse(r, a) < a, f"{where}, in (B.3)")
     for r, a, where in _grid(_MINUS):
-        yield FINE.at_most(a + r, g_inverse(r, a), f"{where}, in (B.5)")
-        yield FINE.at_most(g_inverse(r, a), g_ceiling(r, a), f"{where}, in (B.5)")
+        yield GRID.at_most(a + r, g_inverse(r, a), f"{where}, in (B.5)")
+        yield GRID.at_most(g_inverse(r, a), g_ceiling(r, a), f"{where}, in (B.5)")
 
 
 _RANGE = "r from 1e-30 to 1e6 and A from 0.01 to 2"

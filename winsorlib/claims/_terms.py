@@ -12,7 +12,7 @@ from mpmath import mp
 from winsorlib._typing import Real
 from winsorlib.claims import _derived as derived
 from winsorlib.claims._claim import Check, Claim
-from winsorlib.claims._evidence import DOUBLE, FINE, Case, Cases, Evidence
+from winsorlib.claims._evidence import DOUBLE, GRID, Case, Cases, Evidence
 from winsorlib.claims._laws import (
     Law,
     chance,
@@ -45,24 +45,24 @@ def _masses() -> Iterator[tuple[Real, Real, float, str]]:
 
 def _distance_formula(bound: Bound = quantile_distance) -> Cases:
     for tail, _, m, where in _masses():
-        yield FINE.equal(bound(tail, m=m), derived.markov(tail, m), where)
+        yield GRID.equal(bound(tail, m=m), derived.markov(tail, m), where)
 
 
 def _contamination_formula(bound: Bound = contamination_term) -> Cases:
     for lower, upper, m, where in _masses():
         expected = derived.width(lower, upper, m) / 8
-        yield FINE.equal(bound(lower, upper, eta=0.125, m=m), expected, where)
+        yield GRID.equal(bound(lower, upper, eta=0.125, m=m), expected, where)
 
 
 def _sampling_formula(bound: Bound = sampling_term) -> Cases:
     for (lower, upper, m, where), n in itertools.product(_masses(), [3, 10**6]):
         expected = derived.sampling(derived.width(lower, upper, m), mp.log(48) / n, m)
-        yield FINE.equal(bound(lower, upper, n=n, delta=0.125, m=m), expected, f"n={n}, {where}")
+        yield GRID.equal(bound(lower, upper, n=n, delta=0.125, m=m), expected, f"n={n}, {where}")
 
 
 def _bias_formula(bound: Bound = bias_term) -> Cases:
     for lower, upper, m, where in _masses():
-        yield FINE.equal(bound(lower, upper, m=m), derived.bias(lower, upper, m), where)
+        yield GRID.equal(bound(lower, upper, m=m), derived.bias(lower, upper, m), where)
 
 
 def _summaries(sigma: Callable[[Discrete, float], Real] = lambda law, m: law.sigma(m)) -> Cases:

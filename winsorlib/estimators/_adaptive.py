@@ -8,8 +8,8 @@ import numpy as np
 from winsorlib._containers._describe import describe, split_unit
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._warnings import warn_if_erased
-from winsorlib._parameters import choice, real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import choice, real
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._lepski_steps import grid_for, radii_for
 from winsorlib.theory import LepskiGrid, Tuning
@@ -170,7 +170,7 @@ def adaptive_mean(
     choice("method", method, get_args(RadiusMethod))
     base = Tuning(1, delta=delta, lambda1=lambda1, lambda2=lambda2)
 
-    def serves(n: int) -> bool:
+    def is_long_enough(n: int) -> bool:
         grid = LepskiGrid(replace(base, n=n), rho)
         return grid.g_max > 0 and grid.tuning(grid.g_max).simple_condition < 1
 
@@ -179,7 +179,7 @@ def adaptive_mean(
     estimates = np.full((2, samples.count), np.nan)
     counts, erased = np.zeros((2, samples.count), np.int64), np.zeros(samples.count, bool)
     found = []
-    for group, rows in samples.groups(serves):
+    for group, rows in samples.groups(is_long_enough):
         grid = grid_for(replace(base, n=rows.n), rho, m, method)
         all_centers = grid.centers(rows)
         for bound in np.unique(sigmas[group]).tolist():

@@ -24,14 +24,14 @@ def reach(m: float) -> float:
 @functools.lru_cache(maxsize=4096)
 def tuned_bets(n: int, outliers: int, m: float, level: float) -> tuple[Bets, float]:
     """Return the bets for a wealth that must reach exp(`level`), and a typical half-width."""
-    depths = _ladder(0.1, 2 * n ** (1 / m), 1.2) if m > 1 else np.ones(1)
+    depths = _geometric_steps(0.1, 2 * n ** (1 / m), 1.2) if m > 1 else np.ones(1)
     normal_sigma = math.sqrt(2) * (math.gamma((m + 1) / 2) / math.sqrt(math.pi)) ** (1 / m)
     # Quadrature nodes stand for the n − o smallest values of a standardized normal sample.
     quantiles = special.ndtri((_NODES[None] + 1) / 2 * (1 - outliers / n)) / normal_sigma
     counts, chosen = _WEIGHTS / 2 * (n - outliers), []
     start = min(1, ((outliers + level) / n) ** (1 - 1 / min(m, 2)))
     for spread, most in _IMAGINED:
-        stakes = _ladder(most, min(0.01, 0.1 * math.sqrt(level / n)), 1.15)
+        stakes = _geometric_steps(most, min(0.01, 0.1 * math.sqrt(level / n)), 1.15)
         grid = Bets.on_the_mean(m, *(axis.ravel() for axis in np.meshgrid(depths, stakes)))
         chosen.append(_best(grid, Values(spread * quantiles, counts), outliers, level, start))
     depth, stake, limits = np.array(chosen).T
@@ -41,10 +41,10 @@ def tuned_bets(n: int, outliers: int, m: float, level: float) -> tuple[Bets, flo
 @functools.lru_cache(maxsize=4096)
 def moment_bets(n: int, m: float) -> Bets:
     """Return stakes that range from a gross excess of σₘ to the least that n values can show."""
-    return Bets.on_the_moment(m, _ladder(0.5, 0.5 / math.sqrt(n), 4))
+    return Bets.on_the_moment(m, _geometric_steps(0.5, 0.5 / math.sqrt(n), 4))
 
 
-def _ladder(first: float, last: float, ratio: float) -> Floats:
+def _geometric_steps(first: float, last: float, ratio: float) -> Floats:
     return np.geomspace(first, last, 1 + math.ceil(abs(math.log(last / first, ratio))))
 
 

@@ -9,10 +9,10 @@ from winsorlib._containers._describe import describe
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._table import distinct
 from winsorlib._containers._warnings import warn_if_erased
-from winsorlib._warnings import warn
-from winsorlib._parameters import contamination, real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import contamination, real
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Ranks, Sigma
+from winsorlib._warnings import warn
 from winsorlib.theory import best_rank, outlier_count, sharp_bound
 
 
@@ -114,7 +114,7 @@ def certified_mean(
     sigmas = samples.sigmas(sigma)
     found = samples.winsorize(ranks)
     radius, eps = np.full((2, samples.count), np.nan)
-    for n in distinct(found.sizes[found.served]):
+    for n in distinct(found.sizes[found.has_cuts]):
         members, outliers = found.sizes == n, outlier_count(n, eta=eta)
         k = best_rank(n, outliers=outliers, delta=delta, m=m)
         radius[members] = _half_widths(n, k, outliers, delta, m, sigmas[members])
@@ -122,7 +122,7 @@ def certified_mean(
         eps[members] = (k - 0.5) / n
     warn_if_erased(found.erased)
 
-    broken = found.served & ~np.isfinite(found.mean)
+    broken = found.has_cuts & ~np.isfinite(found.mean)
     if broken.any():
         radius[broken] = np.nan
         warn(

@@ -7,12 +7,12 @@ import numpy as np
 from winsorlib._containers._samples import Samples
 from winsorlib._containers._table import Winsorized
 from winsorlib._containers._warnings import warn_if_erased
-from winsorlib._warnings import ClippingWarning, warn
-from winsorlib._kernels._selection import winsorize_lone
-from winsorlib._kernels._summary import Found
+from winsorlib._kernels._selection import winsorize_short
+from winsorlib._kernels._summary import CutsAndMean
 from winsorlib._kernels._threads import thread_count
 from winsorlib._parameters import real, tail_fractions
 from winsorlib._typing import Eps, Ranks
+from winsorlib._warnings import ClippingWarning, warn
 from winsorlib.theory import Tuning, cut_rank
 from winsorlib.theory._tuning import feasible_tuning
 
@@ -54,33 +54,37 @@ class Clipping:
             return None
         return k, n + 1 - k
 
-    def apply_to_lone(self, samples: Samples) -> Found | None:
+    def winsorize_one_short_sample(self, samples: Samples) -> CutsAndMean | None:
         """Winsorize one short sample quickly, unless there may be something to warn of."""
-        values = samples.lone
+        values = samples.one_short_sample
         if values is None or not (ranks := self.ranks(values.size)):
             return None
-        return None if any(self._idle(values.size, ranks)) else winsorize_lone(values, ranks)
+        return (
+            None
+            if any(self._tails_left_unclipped(values.size, ranks))
+            else winsorize_short(values, ranks)
+        )
 
-    def apply(self, samples: Samples, *, exact: bool) -> Winsorized:
+    def winsorize_all(self, samples: Samples, *, exact: bool) -> Winsorized:
         """Winsorize every sample, and warn if that does nothing or erases everything."""
         found = samples.winsorize(self.ranks, exact=exact, threads=self._threads)
-        if self._tails is not None and found.served.any():
+        if self._tails is not None and found.has_cuts.any():
             # k grows with n, so the shortest sample decides.
-            self._warn_if_idle(int(found.sizes[found.served].min()))
+            self._warn_if_unclipped(int(found.sizes[found.has_cuts].min()))
         warn_if_erased(found.erased)
         return found
 
-    def _idle(self, n: int, ranks: Ranks | None) -> tuple[bool, bool]:
+    def _tails_left_unclipped(self, n: int, ranks: Ranks | None) -> tuple[bool, bool]:
         """Return for each tail whether `eps` asks to clip it, and yet nothing is clipped."""
         if self._tails in (None, (0.5, 0.5)) or ranks is None:
             return False, False
         lower, upper = self.clipped_tails
         return lower and ranks[0] == 1, upper and ranks[1] == n
 
-    def _warn_if_idle(self, n: int) -> None:
-        if not any(idle := self._idle(n, self.ranks(n))):
+    def _warn_if_unclipped(self, n: int) -> None:
+        if not any(unclipped := self._tails_left_unclipped(n, self.ranks(n))):
             return
-        where = "" if all(idle) else f" in the {'lower' if idle[0] else 'upper'} tail"
+        where = "" if all(unclipped) else f" in the {'lower' if unclipped[0] else 'upper'} tail"
         if n < 3:
             advice = "No eps clips a sample of fewer than 3 values."
         else:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from winsorlib._containers._samples import Samples
+from winsorlib._entry import entry_point
 from winsorlib._kernels._rows import Rows
 from winsorlib._kernels._selection import erased_by
 from winsorlib._kernels._sums import between, mean
 from winsorlib._parameters import contamination, log_ratio
-from winsorlib._entry import entry_point
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample
 from winsorlib.theory import cut_rank, outlier_count
 

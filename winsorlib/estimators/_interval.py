@@ -6,10 +6,10 @@ import numpy as np
 
 from winsorlib._containers._describe import describe
 from winsorlib._containers._samples import Samples
-from winsorlib._warnings import warn
-from winsorlib._parameters import choice, contamination, real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import choice, contamination, real
 from winsorlib._typing import Axis, Data, NanPolicy, PerSample, Sigma
+from winsorlib._warnings import warn
 from winsorlib.estimators._limits import LONG, Levels, limits_of
 from winsorlib.theory import outlier_count
 

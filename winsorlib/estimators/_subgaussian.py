@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from winsorlib._containers._samples import Samples
+from winsorlib._entry import entry_point
 from winsorlib._kernels._rows import Rows
 from winsorlib._kernels._sums import average, sums
 from winsorlib._parameters import log_ratio
-from winsorlib._entry import entry_point
 from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample, Sigma
 from winsorlib.estimators._competitors import median_of_blocks
 
@@ -83,9 +83,8 @@ def _catoni_root(ordered: Floats, log_a: Floats) -> Floats:
     while active.size:
         with np.errstate(all="ignore"):
             reach = np.maximum(most - theta, theta - least)
-            score, size, slope = sum(
-                _influence(block[active] / 2, theta, log_a, reach) for block in _blocks(ordered)
-            )
+            parts = [_influence(b[active] / 2, theta, log_a, reach) for b in _blocks(ordered)]
+            score, size, slope = np.sum(parts, axis=0)
             low, high = np.where(score >= 0, theta, low), np.where(score <= 0, theta, high)
             step = score / slope
             newton = theta + step

@@ -89,7 +89,9 @@ def winsorized_mean(
     """
     clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
-    found = clipping.apply_to_lone(samples) or clipping.apply(samples, exact=False)
+    found = clipping.winsorize_one_short_sample(samples) or clipping.winsorize_all(
+        samples, exact=False
+    )
     return samples.estimates(np.asarray(found.mean), keepdims)
 
 
@@ -146,7 +148,9 @@ def winsorize(
     """
     clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
-    return samples.clip(clipping.apply_to_lone(samples) or clipping.apply(samples, exact=True))
+    return samples.clip(
+        clipping.winsorize_one_short_sample(samples) or clipping.winsorize_all(samples, exact=True)
+    )
 
 
 class CutPoints(NamedTuple):
@@ -212,5 +216,5 @@ def cut_points(
     """
     clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
-    found = clipping.apply(samples, exact=True)
+    found = clipping.winsorize_all(samples, exact=True)
     return CutPoints(*samples.cut_points(found, clipping.clipped_tails, keepdims))

@@ -89,7 +89,7 @@ def certify(
         except (Unreadable, TooComplex) as error:
             if no_points:
                 raise no_points from None
-            return _unread(search, violation or minimise(search), error)
+            return _report_unreadable(search, violation or minimise(search), error)
         if violation:
             return replace(conclude(search, violation), claim=claim(search.chain, cases))
         _require_same_values(search)
@@ -145,8 +145,8 @@ def _failure(search: Search, pending: Sequence[Obligation]) -> Violation | None:
     """Run the chain where intervals saw it fail. An undefined side raises its error here."""
     for obligation in [o for o in pending if o.failure is not None][:10]:
         point = _coordinates(search.chain, obligation.case, obligation.failure or {})
-        if search.look(point):
-            search.look_again(point)
+        if search.gaps_at(point):
+            search.recheck_at_most_digits(point)
             if obligation.link is not None and search.fails(point, obligation.link):
                 return point, obligation.link
     return None
@@ -182,7 +182,7 @@ def _contradictory(cases: list[Case]) -> bool:
     return not any(obligation.left for obligation in pending)
 
 
-def _unread(search: Search, violation: Violation | None, error: Exception) -> Result:
+def _report_unreadable(search: Search, violation: Violation | None, error: Exception) -> Result:
     """Report on a chain that could not be read."""
     if violation:
         return conclude(search, violation)

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
+from winsorlib._entry import entry_point
 from winsorlib._parameters import real
 from winsorlib._precision import mp, precise
 from winsorlib._typing import Floats, Real, Seed
@@ -92,6 +93,7 @@ class ParetoMixture:
         p = real("p", p)
         return float(self.scale * (2 * (1 - p)) ** (-1 / self.gamma) * (p > 0.5) - self.shift)
 
+    @entry_point
     def sample(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Floats:
         """Draw an array of independent values, by inverting the distribution function.
 

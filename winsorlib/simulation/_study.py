@@ -11,9 +11,15 @@ import numpy as np
 from tqdm import tqdm
 
 from winsorlib._containers._samples import share
-from winsorlib._warnings import ClippingWarning, SmallSampleWarning, refusing_short_samples, silencing
+from winsorlib._entry import entry_point
 from winsorlib._parameters import ContaminationError, count
 from winsorlib._typing import Floats, Seed
+from winsorlib._warnings import (
+    ClippingWarning,
+    SmallSampleWarning,
+    refusing_short_samples,
+    silencing,
+)
 from winsorlib.simulation._adversaries import Adversary
 from winsorlib.simulation._distributions import Distribution, ScipyDistribution
 
@@ -43,11 +49,13 @@ class StudyResult:
     refusals: dict[str, str]
 
     @property
+    @entry_point
     def mean_absolute_error(self) -> dict[str, float]:
         """The average size of the error, which is what Tables 1 and 2 report."""
         return {name: float(np.abs(errors).mean()) for name, errors in self.errors.items()}
 
     @property
+    @entry_point
     def standard_error(self) -> dict[str, float]:
         """The Monte Carlo standard error of `mean_absolute_error`."""
         spreads = {}

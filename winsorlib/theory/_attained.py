@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from winsorlib._parameters import real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import real
 from winsorlib._typing import Array, Floats
 from winsorlib.theory._discrete import Discrete
 from winsorlib.theory._inverses import beta_quantile

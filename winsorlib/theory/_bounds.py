@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Literal
 
+from winsorlib._entry import entry_point
 from winsorlib._parameters import choice, real
 from winsorlib._precision import mp, precise
-from winsorlib._entry import entry_point
 from winsorlib._typing import Real
 from winsorlib.theory._sharp import sharp_bound
 from winsorlib.theory._theorem import dagger_constants, error_terms, rate_bound, theorem_constants

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from winsorlib._parameters import count, real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import count, real
 from winsorlib._typing import Floats, Seed
 from winsorlib.theory._sharp import checked_ranks, least_norm
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from winsorlib._parameters import count, real
 from winsorlib._entry import entry_point
+from winsorlib._parameters import count, real
 from winsorlib._typing import Array, Floats
 from winsorlib.theory._inverses import beta_quantile, beta_upper_quantile
 from winsorlib.theory._search import integer_argmin

@@ -141,6 +141,7 @@ class Tuning:
 
 def feasible_tuning(n: int, eta: float, delta: float, lambda1: float, lambda2: float) -> Tuning:
     """Return the tuning, unless its η is one that no sample size can serve."""
+    lambda1 = real("lambda1", lambda1)
     reason = f"with lambda1={lambda1}, (4) gives eps > 1/2 and condition (5) fails"
-    eta = contamination(eta, limit=0.5 / real("lambda1", lambda1), reason=reason)
+    eta = contamination(eta, limit=0.5 / lambda1, reason=reason)
     return Tuning(n, eta=eta, delta=delta, lambda1=lambda1, lambda2=lambda2)

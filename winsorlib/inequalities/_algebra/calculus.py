@@ -13,8 +13,8 @@ from winsorlib.inequalities._algebra.terms import (
     Term,
     factor,
     product,
-    tidy,
     total,
+    with_common_denominators,
 )
 from winsorlib.inequalities._arithmetic import expression
 from winsorlib.inequalities._arithmetic.expression import Expr
@@ -23,7 +23,7 @@ from winsorlib.inequalities._arithmetic.expression import Expr
 @functools.lru_cache(2048)
 def derivative(term: Term, name: str) -> Term:
     """Return the derivative, at points where every operation that involves `name` is smooth."""
-    return tidy(
+    return with_common_denominators(
         total(
             product(c * k, (*monomial, (atom, -1))) * _derivative(atom, name)
             for monomial, c in term
@@ -83,7 +83,7 @@ def solve(equation: Term, name: str, region: Region, depth: int = 4) -> Term | N
         return None
     if not region.sign(slope):
         return None
-    return _invert(unknown, tidy(-rest / slope), name, region, depth - 1)
+    return _invert(unknown, with_common_denominators(-rest / slope), name, region, depth - 1)
 
 
 def _invert(unknown: Term, value: Term, name: str, region: Region, depth: int) -> Term | None:

@@ -17,9 +17,9 @@ from winsorlib.inequalities._algebra.terms import (
     Atom,
     Exponent,
     Term,
-    tidy,
     total,
     variable,
+    with_common_denominators,
 )
 from winsorlib.inequalities._arithmetic.expression import Expr, requirements
 
@@ -49,7 +49,7 @@ class _Series:
                 sums[scale] = sums.get(scale, ZERO) + c
         # The largest term comes first.
         ordered = sorted(sums.items(), key=lambda item: (item[0][0], -item[0][1]))
-        self.terms = [(scale, tidy(c)) for scale, c in ordered if not c.is_zero]
+        self.terms = [(scale, with_common_denominators(c)) for scale, c in ordered if not c.is_zero]
         self.order = order
         self.lowest = self.terms[0][0][0] if self.terms else order
 
@@ -155,7 +155,9 @@ class _Expansion:
 
 def _exponent(powers: Iterable[tuple[Atom, Exponent]]) -> Term:
     """Return the logarithm of the exponentials in a product."""
-    return tidy(total(atom.argument * k for atom, k in powers if atom.kind == "exp"))
+    return with_common_denominators(
+        total(atom.argument * k for atom, k in powers if atom.kind == "exp")
+    )
 
 
 def _allows(kind: str, argument: Term, region: Region, *, smooth: bool) -> bool:
@@ -183,7 +185,11 @@ def limit(term: Term, name: str, end: Limit, side: int, region: Region) -> Limit
         infinite = {part for part in parts if isinstance(part, float)}
         if len(infinite) > 1:
             raise NoLimit
-        return infinite.pop() if infinite else tidy(functools.reduce(operator.add, parts))
+        return (
+            infinite.pop()
+            if infinite
+            else with_common_denominators(functools.reduce(operator.add, parts))
+        )
     ((monomial, c),) = term
     growth = _function_at("exp", limit(_exponent(monomial), name, end, side, region), region)
     found = _product(ONE * c, growth, region)

@@ -19,8 +19,8 @@ from winsorlib.inequalities._algebra.terms import (
     constant,
     factor,
     product,
-    tidy,
     total,
+    with_common_denominators,
 )
 from winsorlib.inequalities._arithmetic.expression import Expr
 
@@ -73,7 +73,7 @@ def function(kind: str, argument: Term, shows: Shows) -> Term:
     """Return exp, log, erfc or a branch of W."""
     if kind in ("exp", "log"):
         return (exp if kind == "exp" else log)(argument, shows)
-    argument = tidy(argument)
+    argument = with_common_denominators(argument)
     if not argument and kind != "w-1":
         return ONE if kind == "erfc" else ZERO
     if kind == "erfc":
@@ -85,7 +85,7 @@ def function(kind: str, argument: Term, shows: Shows) -> Term:
 def exp(term: Term, shows: Shows) -> Term:
     """Return the exponential, with one factor for each monomial."""
     found = ONE
-    for monomial, c in _divided_out(tidy(term)):
+    for monomial, c in _divided_out(with_common_denominators(term)):
         if len(monomial) == 1 and monomial[0][0].kind == "log" and monomial[0][1] == 1:
             found *= power(monomial[0][0].argument, c, shows)
         else:

@@ -9,7 +9,15 @@ from typing import NamedTuple
 from winsorlib.inequalities._algebra.normal_form import expand
 from winsorlib.inequalities._algebra.samples import Samples, as_float
 from winsorlib.inequalities._algebra.solver import Fact, Solver
-from winsorlib.inequalities._algebra.terms import ONE, Atom, Monomial, Term, factor, tidy, variable
+from winsorlib.inequalities._algebra.terms import (
+    ONE,
+    Atom,
+    Monomial,
+    Term,
+    factor,
+    variable,
+    with_common_denominators,
+)
 from winsorlib.inequalities._arithmetic import expression
 from winsorlib.inequalities._arithmetic.boxes import Span, outer_span
 from winsorlib.inequalities._arithmetic.enclosures import signs
@@ -73,7 +81,7 @@ class Region:
     def expand(self, expr: Expr) -> Term:
         """Return the normal form of an expression on this region."""
         before = len(self._terms)
-        found = tidy(expand(expr, self.shows, self._terms))
+        found = with_common_denominators(expand(expr, self.shows, self._terms))
         self.budget.spend(1 + (len(self._terms) - before) * (8 + len(found)))
         return found
 
@@ -88,7 +96,7 @@ class Region:
             if sign in (">", ">=") and (parts := _linear(term, name)):
                 slope, rest = parts
                 if self.shows(slope * side, True):
-                    found.append(Bound(tidy(-rest / slope), sign == ">"))
+                    found.append(Bound(with_common_denominators(-rest / slope), sign == ">"))
         return found
 
     @functools.cached_property

@@ -26,7 +26,7 @@ class Samples:
         self._count = _DRAWN if len(box) > 1 else 2 * _KEPT
         with np.errstate(all="ignore"):
             self.points = {
-                name: _draw(*ends, *_noise(i)[:, : self._count])
+                name: _draw(*ends, *_random_draws(i)[:, : self._count])
                 for i, (name, ends) in enumerate(box.items())
             }
         self._zeros = {variable(name) for name, ends in box.items() if ends == (0, 0)}
@@ -117,7 +117,7 @@ def _function(kind: str, u: Floats) -> Floats:
 
 
 @functools.cache
-def _noise(i: int) -> Floats:
+def _random_draws(i: int) -> Floats:
     generator = np.random.default_rng(i)
     scales = 10 ** generator.normal(0, 1.3, _DRAWN)
     return np.array([scales, generator.random(_DRAWN), generator.random(_DRAWN)])

@@ -113,7 +113,7 @@ class _Problem:
             self._lines.append(f"(= {self._power(atom, 1)} {u})")
         elif atom.kind != "leaf" and atom.variables:
             value = name if atom.kind == "exp" else self._power(atom, 1)
-            self._lines += _laws(atom.kind, u, value)
+            self._lines += _facts_of_function(atom.kind, u, value)
         if not atom.is_algebraic or not (atom.variables or atom.kind == "base"):
             bounds = zip((">=", "<="), enclose(atom, Fraction(1, root)), strict=True)
             self._lines += [f"({s} {name} {_number(end)})" for s, end in bounds if end is not None]
@@ -174,7 +174,7 @@ def _degree(term: Term) -> Exponent | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _laws(kind: str, u: str, y: str) -> Iterator[str]:
+def _facts_of_function(kind: str, u: str, y: str) -> Iterator[str]:
     """Yield what is known of y, the function of u: mostly its tangent at 0 or at 1."""
     if kind == "exp":  # 1 + u < exp u and (1 − u)·exp u < 1, but for u = 0
         yield f"(> {y} 0)"

@@ -328,7 +328,7 @@ def groups(term: Term, name: str | None = None) -> dict[Monomial, Term]:
 
 
 @functools.lru_cache(4096)
-def tidy(term: Term) -> Term:
+def with_common_denominators(term: Term) -> Term:
     """Put each algebraic coefficient over one denominator, and cancel."""
     if len(term) < 2:
         return term

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from mpmath import libmp
 from mpmath.libmp import fone, from_int, fzero, mpf_add, mpf_div, mpf_mul, mpf_shift, mpf_sub
 
-from winsorlib.inequalities._arithmetic.numbers import mp, own_bits
+from winsorlib.inequalities._arithmetic.numbers import mp, working_bits
 
 Raw: TypeAlias = Any  # (sign, mantissa, exponent, bits of the mantissa)
 
@@ -58,15 +58,15 @@ def erfc(x: Raw, bits: int) -> Raw:
         # 1 − erf x loses up to 1.45·x² bits.
         wide += 3 * int(libmp.to_int(square)) // 2 + 10
         series = _series(square, wide, lambda term, twice, k: (term * twice >> wide) // (2 * k + 1))
-        erf = mpf_mul(mpf_shift(x, 1), mpf_mul(series, _bell(square, wide), wide), wide)
+        erf = mpf_mul(mpf_shift(x, 1), mpf_mul(series, _gaussian(square, wide), wide), wide)
         return mpf_sub(fone, erf, bits, "n")
     # The asymptotic series alternates around the value, and its terms fall below 2⁻ʷⁱᵈᵉ.
     inverse = mpf_div(fone, mpf_shift(square, 2), wide + 20)
     series = _series(inverse, wide, lambda term, twice, k: -(term * twice * (2 * k - 1) >> wide))
-    return mpf_div(mpf_mul(series, _bell(square, wide), wide), x, bits, "n")
+    return mpf_div(mpf_mul(series, _gaussian(square, wide), wide), x, bits, "n")
 
 
-def _bell(square: Raw, bits: int) -> Raw:
+def _gaussian(square: Raw, bits: int) -> Raw:
     """Return exp(−x²)/√π."""
     root = libmp.mpf_sqrt(libmp.mpf_pi(bits), bits)
     return mpf_div(exp(libmp.mpf_neg(square), bits), root, bits)
@@ -98,7 +98,7 @@ def lambertw(x: Raw, branch: int, bits: int) -> Raw:
         return libmp.mpf_pos(x, bits, "n")
     y, known = mp.make_mpf(x), 50
     lost = max(0, -mp.mag(height)) + abs(magnitude(x)).bit_length() + 20
-    with own_bits(known + lost):
+    with working_bits(known + lost):
         if height < 0.125:
             # Three terms of the series about the branch point give six bits of 1 + W.
             p = mp.sqrt(2 * height) * (-1 if branch else 1)
@@ -107,6 +107,6 @@ def lambertw(x: Raw, branch: int, bits: int) -> Raw:
             w = mp.lambertw(+y, branch).real
     while known < bits:
         known = min(2 * known - 4, bits)
-        with own_bits(known + lost):
+        with working_bits(known + lost):
             w -= (w - y * mp.make_mpf(exp((-w)._mpf_, mp.prec))) / (1 + w)
     return libmp.mpf_pos(w._mpf_, bits, "n")

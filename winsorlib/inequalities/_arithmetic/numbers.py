@@ -42,7 +42,7 @@ def note_rounding(work: int = 1) -> None:
 
 
 @contextlib.contextmanager
-def own_bits(bits: int) -> Iterator[None]:
+def working_bits(bits: int) -> Iterator[None]:
     """Set the precision of `mp`, and that of ``mpmath.mp`` for the chain's own calls of mpmath."""
     with _precision.working_digits(libmp.prec_to_dps(bits)):
         saved, mp.prec = mp.prec, bits
@@ -53,8 +53,8 @@ def own_bits(bits: int) -> Iterator[None]:
 
 
 def working_digits(digits: int) -> contextlib.AbstractContextManager[None]:
-    """Do as `own_bits` does, in decimal digits."""
-    return own_bits(libmp.dps_to_prec(digits))
+    """Do as `working_bits` does, in decimal digits."""
+    return working_bits(libmp.dps_to_prec(digits))
 
 
 def _refusing_nan(comparison: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -126,7 +126,7 @@ def _from_raw(raw: Any) -> Real:
     return mpmath.mp.make_mpf(raw)
 
 
-def for_reader(value: Any) -> Any:
+def as_ordinary_mpf(value: Any) -> Any:
     """Return a number of `mp` as an ordinary mpmath number, and anything else as it is."""
     return _from_raw(value._mpf_) if isinstance(value, Number) else value
 

@@ -83,7 +83,7 @@ class Prover:
         """Prove what yields to a short argument, or to a few pieces."""
         many = len({id(obligation.case) for obligation in pending}) > _MANY_CASES
         for obligation in pending:
-            self._at_a_glance(obligation)
+            self._by_one_enclosure(obligation)
             if many and obligation.case.box:
                 self._by_intervals(obligation, INTERVAL_WORK // 100)
             self._by_rules(obligation, range(3), ALGEBRA_WORK // 6)
@@ -99,7 +99,7 @@ class Prover:
         for i, obligation in enumerate(left):
             self._by_intervals(obligation, self._intervals // min(len(left) - i, 2))
 
-    def _at_a_glance(self, obligation: Obligation) -> None:
+    def _by_one_enclosure(self, obligation: Obligation) -> None:
         claim, box = obligation.claim, obligation.case.box
         if claim.gap.variables:
             holds = Intervals({name: span.bounds(64) for name, span in box.items()}, 64).decide(
@@ -138,9 +138,9 @@ class Prover:
         budget = self._root.budget
         budget.left = allowance = min(allowance, self._algebra)
         try:
-            ways = list(self._ways(obligation))
+            ways = list(self._sufficient_goals(obligation))
             for depth, (instead, goals) in itertools.product(depths, ways):
-                part = _bottleneck((instead or obligation.claim).gap)
+                part = _shared_subexpression((instead or obligation.claim).gap)
                 found = list(self._proofs(goals, part, depth))
                 if len(found) == len(goals) and all(map(Tree.proves, found, goals)):
                     obligation.trees, obligation.instead = tuple(found), instead
@@ -167,7 +167,9 @@ class Prover:
                 return
             yield tree
 
-    def _ways(self, obligation: Obligation) -> Iterator[tuple[Relation | None, list[Goal]]]:
+    def _sufficient_goals(
+        self, obligation: Obligation
+    ) -> Iterator[tuple[Relation | None, list[Goal]]]:
         """Yield lists of goals, each of which would meet the obligation."""
         region = self._root.replaced(tuple(obligation.case.box), ())
         for condition in obligation.case.conditions:
@@ -192,7 +194,7 @@ class Prover:
 
 
 @functools.lru_cache(256)
-def _bottleneck(expr: Expr) -> Expr | None:
+def _shared_subexpression(expr: Expr) -> Expr | None:
     """Return the least part through which the most variables, at least two, enter an expression."""
     parts = [part for part in expr.parts() if len(part.variables) > 1 and expr.size < 300]
     hidden = {part: len(expr.variables - expr.replace({part: PI}).variables) for part in parts}

@@ -14,7 +14,14 @@ from winsorlib.inequalities._algebra.calculus import derivative, solve, substitu
 from winsorlib.inequalities._algebra.limits import Limit, limit
 from winsorlib.inequalities._algebra.region import Region
 from winsorlib.inequalities._algebra.solver import Fact
-from winsorlib.inequalities._algebra.terms import ONE, Atom, Term, factor, tidy, variable
+from winsorlib.inequalities._algebra.terms import (
+    ONE,
+    Atom,
+    Term,
+    factor,
+    variable,
+    with_common_denominators,
+)
 from winsorlib.inequalities._arithmetic import expression
 from winsorlib.inequalities._arithmetic.expression import Expr, Relation, requirements
 from winsorlib.inequalities._proving.subdivision import Subdivision
@@ -142,7 +149,7 @@ def increasing(goal: Goal, left: Term, function: str | int) -> Step:
     The function is "exp", "log", a whole power, or w·exp(w) on the branch "w0" or "w-1" of W.
     """
     term, strict, region = goal
-    right, conditions = tidy(term + left), _defined(left.expr, region, [term])
+    right, conditions = with_common_denominators(term + left), _defined(left.expr, region, [term])
     if function == "exp":
         images = [normal_form.exp(side, region.shows) for side in (left, right)]
     elif function == "log":
@@ -157,7 +164,7 @@ def increasing(goal: Goal, left: Term, function: str | int) -> Step:
         side = 1 if function == "w0" else -1
         conditions += [Goal((w + ONE) * side, False, region) for w in (left, right)]
         images = [_times_exp(w, region) * side for w in (left, right)]
-    premise = Goal(tidy(images[1] - images[0]), strict, region)
+    premise = Goal(with_common_denominators(images[1] - images[0]), strict, region)
     return Step("increasing", goal, tuple(conditions), (premise,), (left, right, function))
 
 
@@ -217,7 +224,7 @@ def monotonic(goal: Goal, name: str, start: Limit, side: int, *, strictly: bool 
 
 
 def _order(first: Term, second: Term, side: int, strict: bool) -> Fact:
-    return Fact(tidy((second - first) * side), ">" if strict else ">=")
+    return Fact(with_common_denominators((second - first) * side), ">" if strict else ">=")
 
 
 def _value_at(term: Term, name: str, start: Term, region: Region) -> tuple[Term | None, list[Goal]]:

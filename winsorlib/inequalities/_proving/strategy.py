@@ -15,8 +15,8 @@ from winsorlib.inequalities._algebra.terms import (
     Term,
     factor,
     groups,
-    tidy,
     variable,
+    with_common_denominators,
 )
 from winsorlib.inequalities._arithmetic.expression import TooComplex
 from winsorlib.inequalities._proving import rules
@@ -176,7 +176,7 @@ class Strategy:
         first = first * min(seen, default=1)
         if any(k < 0 and atom.term in (first, -first) for atom, k in factor(goal.term)[1]):
             first = first**-1
-        second = tidy(suggest.quotient(goal.term, first))
+        second = with_common_denominators(suggest.quotient(goal.term, first))
         return self._complete(self._step(rules.product, goal, first, second), depth)
 
     def _scaled(self, goal: Goal, form: Term, depth: int, then: Prover) -> Tree | None:

@@ -81,9 +81,9 @@ class Subdivision:
                 return
         finer = next((bits for bits in PRECISIONS if bits > piece.bits), None)
         if halves := self._halves(piece, spread if all(admitted) else {}):
-            blurred = at_centre is None and piece.bits < PRECISIONS[2]
+            any_number_near = at_centre is None and piece.bits < PRECISIONS[2]
             self._queue.extend(
-                half._replace(bits=finer) if blurred and finer else half for half in halves
+                half._replace(bits=finer) if any_number_near and finer else half for half in halves
             )
         elif finer:
             self._queue.append(piece._replace(bits=finer))

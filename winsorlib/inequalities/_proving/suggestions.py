@@ -20,9 +20,9 @@ from winsorlib.inequalities._algebra.terms import (
     factor,
     groups,
     product,
-    tidy,
     total,
     variable,
+    with_common_denominators,
 )
 from winsorlib.inequalities._arithmetic.enclosures import around, signs
 from winsorlib.inequalities._arithmetic.expression import TooComplex
@@ -48,7 +48,7 @@ def seems_false(goal: Goal) -> bool:
 def quotient(a: Term, b: Term) -> Term:
     """Divide factor by factor, so that what is common cancels."""
     (c, top), (d, bottom) = factor(a), factor(b)
-    return tidy(product(c / d, (*top, *((atom, -k) for atom, k in bottom))))
+    return with_common_denominators(product(c / d, (*top, *((atom, -k) for atom, k in bottom))))
 
 
 def bound_on(w: Atom, core: Term, region: Region) -> tuple[Term, int] | None:
@@ -57,7 +57,7 @@ def bound_on(w: Atom, core: Term, region: Region) -> tuple[Term, int] | None:
     rest, seen = core - slope * w.term, region.samples.seen(slope)
     if w in (*slope.atoms, *rest.atoms) or len(seen) != 1:
         return None
-    return tidy(-rest / slope), min(seen)
+    return with_common_denominators(-rest / slope), min(seen)
 
 
 def is_sum_of_exponentials(term: Term) -> bool:
@@ -115,9 +115,12 @@ def multiples(term: Term, core: Term, name: str) -> Iterator[Term]:
     for head in sorted(parts, key=rank) if len(parts) > 1 else ():
         exponentials = Term({tuple(power for power in head if power[0].kind == "exp"): Fraction(1)})
         if rank(head)[0]:
-            forms.append(tidy(core / (parts[head] * exponentials)))
+            forms.append(with_common_denominators(core / (parts[head] * exponentials)))
         elif not any(rank(other)[0] for other in parts):
-            forms += [core / exponentials, tidy(core / (parts[head] * exponentials))]
+            forms += [
+                core / exponentials,
+                with_common_denominators(core / (parts[head] * exponentials)),
+            ]
     seen: list[Term] = []
     for form in [term, *forms[:5]]:
         if all(name in quotient(form, other).variables for other in seen):

@@ -92,7 +92,7 @@ def _listing(parts: list[str], write: Text) -> str:
 
 
 def _value(domain: Domain, coordinate: Coordinate, write: Text) -> str:
-    if exact := domain.meant(coordinate):
+    if exact := domain.intended_value(coordinate):
         return write(exact)
     return write.phrase(repr(domain.value(coordinate))[:40])
 

@@ -208,10 +208,10 @@ def _argument(tree: Tree, subject: str) -> Lines:
                 lines += [f"Where {_condition(fact)}:", *_indented(inner)]
     elif step.rule == "lemma":
         lines = _claim("First consider", premises[0], "this")
-        lines += _continued(f"So {subject} is", premises[1], subject)
+        lines += _remaining_claim(f"So {subject} is", premises[1], subject)
     elif step.rule == "product":
         lines = _claim(f"{opening} has the factor", premises[0], "this factor")
-        lines += _continued("The other factor is", premises[1], "that factor")
+        lines += _remaining_claim("The other factor is", premises[1], "that factor")
     elif step.rule == "increasing":
         left, right, function = step.details
         names = {"log": "logarithms", "exp": "exponentials", 2: "squares", 3: "cubes"}
@@ -222,7 +222,7 @@ def _argument(tree: Tree, subject: str) -> Lines:
             function, ""
         )
         lead = f"Compare {_shown(left)} with {_shown(right)} through their {images}{order}."
-        lines = _continued(f"{lead} The new difference is", premises[0], "the new difference")
+        lines = _remaining_claim(f"{lead} The new difference is", premises[0], "the new difference")
     elif step.rule == "naming":
         name, part = step.details
         lead = f"Write {name} for {_shown(part)}."
@@ -231,15 +231,17 @@ def _argument(tree: Tree, subject: str) -> Lines:
         lines = [lead, *_argument(premises[0], subject)]
     else:
         name, value = step.details
-        lines = _continued(f"Here {name} = {_shown(value)}, so {subject} is", premises[0], subject)
+        lines = _remaining_claim(
+            f"Here {name} = {_shown(value)}, so {subject} is", premises[0], subject
+        )
     for branch in tree.branches[:count]:
         if not _is_leaf(branch):
             lines += _claim("That step needs the sign of", branch, "this")
     return lines
 
 
-def _continued(lead: str, tree: Tree, noun: str) -> Lines:
-    """As `_claim`, for the one thing that is left to show."""
+def _remaining_claim(lead: str, tree: Tree, noun: str) -> Lines:
+    """State the one thing that is left to show."""
     if _is_leaf(tree):
         return _claim(lead, tree, noun)
     return [
@@ -268,10 +270,10 @@ def _shown(term: Term, samples: Samples | None = None) -> str:
         ]
     except TooComplex:
         forms = []
-    return min((text(_familiar(form, term)) for form in [*forms, term.expr]), key=len)
+    return min((text(_with_abs_and_powers(form, term)) for form in [*forms, term.expr]), key=len)
 
 
-def _familiar(expr: Expr, term: Term) -> Expr:
+def _with_abs_and_powers(expr: Expr, term: Term) -> Expr:
     """Write √(u²) as |u|, and exp(r·log u) as a power of u."""
     changes = {}
     for atom in (atom for atom in term.atoms if atom.kind == "base"):

@@ -1,7 +1,7 @@
 """From the record of a search to a result, in numbers and in words."""
 
 from winsorlib._report import number, ratio
-from winsorlib.inequalities._arithmetic.numbers import for_reader, mp, to_mpf, working_digits
+from winsorlib.inequalities._arithmetic.numbers import as_ordinary_mpf, mp, to_mpf, working_digits
 from winsorlib.inequalities._reporting.result import Link, Result
 from winsorlib.inequalities._searching.counterexamples import Finding
 from winsorlib.inequalities._searching.gaps import Gap
@@ -25,7 +25,7 @@ def conclude(search: Search, violation: Violation | None) -> Result:
         )
         with working_digits(MAX_DIGITS + 50):
             quotient = to_mpf(gap.left) / to_mpf(gap.right) if gap.right else None
-        numbers = map(for_reader, (gap.left, gap.right, quotient if gap.size else 1))
+        numbers = map(as_ordinary_mpf, (gap.left, gap.right, quotient if gap.size else 1))
         links.append(Link(chain.values(point), *numbers, equality))  # type: ignore[call-arg]
         at = "every point" if equality else chain.describe(point)
         rows.append((str(i + 1), at, _equal(search, i) if equality else _sides(gap), _ratio(gap)))

@@ -14,8 +14,8 @@ from winsorlib.inequalities._searching.gaps import (
     Gap,
     agree,
     compare,
+    has_zero_side,
     measure,
-    vanished,
 )
 from winsorlib.inequalities._stating.cases import read_point
 from winsorlib.inequalities._stating.chain import MAX_DIGITS, Chain, ChainError
@@ -42,32 +42,32 @@ class Finding(enum.Enum):
     OTHER_VALUES = "the chain gives other values on symbols; does it keep a state, or test types?"
 
 
-def judge(chain: Chain, point: Point, link: int) -> Finding:
+def confirm_failure(chain: Chain, point: Point, link: int) -> Finding:
     """Decide whether a link really fails, from its exact expression if the chain can be read."""
     try:
-        return _judge_exactly(chain, point, link)
+        return _confirm_exactly(chain, point, link)
     except ComputedFloat:
         chain.uses_floats = True
     except _UNREADABLE:
         pass  # The chain calls a function such as mp.sin.
-    if not _persists(chain, point, link):
+    if not _fails_at_both_precisions(chain, point, link):
         return Finding.ROUNDING
     if chain.uses_floats and not _plain_even_in_floats(chain, point, link):
         return Finding.DOUBLE_PRECISION
     gap = measure(chain, point, 2 * MAX_DIGITS)[link]
     if chain.has_rounded_floats and gap.slack > -1e-13:
         return Finding.DOUBLE_PRECISION
-    if (vanished(gap) and gap.size > -_TINY) or _depends_on_rounding(chain, point, link, gap):
+    if (has_zero_side(gap) and gap.size > -_TINY) or _depends_on_rounding(chain, point, link, gap):
         return Finding.BEYOND_THE_CAP
     return Finding.VIOLATION_WITHOUT_INTERVALS
 
 
-def _judge_exactly(chain: Chain, point: Point, link: int) -> Finding:
+def _confirm_exactly(chain: Chain, point: Point, link: int) -> Finding:
     admitted, paths, rounded = _read(chain, point)
     verdicts = {_fails(path, link) for path in paths}
     if admitted and verdicts == {True}:
         return Finding.VIOLATION
-    if not _persists(chain, point, link):
+    if not _fails_at_both_precisions(chain, point, link):
         return Finding.ROUNDING
     if admitted is not False and verdicts != {False}:
         return Finding.DOUBLE_PRECISION if rounded else Finding.BEYOND_THE_CAP
@@ -140,13 +140,13 @@ def exact_gap(chain: Chain, point: Point, link: int, gap: Gap) -> Gap | None:
     size: Real = min(map(mp.make_mpf, uppers))
     if gap.exact:
         gap = gap._replace(
-            left=_like(gap.left, exact[link]), right=_like(gap.right, exact[link + 1])
+            left=_exact_side(gap.left, exact[link]), right=_exact_side(gap.right, exact[link + 1])
         )
     scale = abs(to_mpf(gap.left)) + abs(to_mpf(gap.right)) + abs(size)
     return gap._replace(size=+size, slack=size / scale) if size < 0 else None
 
 
-def _like(side: Real, exact: Expr) -> Real:
+def _exact_side(side: Real, exact: Expr) -> Real:
     """Return the exact value of a side, as a truth value if the side is one."""
     if exact.fraction is None:
         return side
@@ -171,7 +171,7 @@ def _depends_on_rounding(chain: Chain, point: Point, link: int, gap: Gap) -> boo
     return False
 
 
-def _persists(chain: Chain, point: Point, link: int) -> bool:
+def _fails_at_both_precisions(chain: Chain, point: Point, link: int) -> bool:
     """Return whether a link fails by the same amount at the cap and at twice as many digits."""
     levels = (MAX_DIGITS + GUARD_DIGITS, 2 * MAX_DIGITS)
     if not all(chain.admits(point, digits) for digits in levels):

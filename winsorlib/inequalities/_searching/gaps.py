@@ -64,7 +64,7 @@ def compare(
             if set(visible) - set(stable):
                 finer = measure(chain, point, level + 3 * GUARD_DIGITS)
                 for i in visible:
-                    if agree(gaps[i], finer[i]) and (last or not vanished(finer[i])):
+                    if agree(gaps[i], finer[i]) and (last or not has_zero_side(finer[i])):
                         stable[i] = finer[i]
         except ChainError as error:
             # Rounding can cause a division by zero too.
@@ -80,6 +80,6 @@ def agree(first: Gap, second: Gap) -> bool:
     return bool(first.size == second.size or abs(first.size - second.size) < abs(second.size) / 1e6)
 
 
-def vanished(gap: Gap) -> bool:
+def has_zero_side(gap: Gap) -> bool:
     """Return whether a side was computed to be 0, as when a small term is lost beside 1."""
     return any(not side and not isinstance(side, numbers.Rational | float) for side in gap[:2])

@@ -10,7 +10,7 @@ from winsorlib._typing import Real
 from winsorlib.inequalities._arithmetic.numbers import mp, to_fraction, to_mpf, working_digits
 from winsorlib.inequalities._searching.gaps import Gap, measure
 from winsorlib.inequalities._searching.search import Search, Violation
-from winsorlib.inequalities._searching.simplex import slide
+from winsorlib.inequalities._searching.simplex import simplex_search
 from winsorlib.inequalities._stating.chain import MAX_DIGITS, ChainError
 from winsorlib.inequalities._stating.domains import Point
 
@@ -41,7 +41,7 @@ def minimise(search: Search) -> Violation | None:
         if not search.exhaustive:
             search.allow(1 / (search.links - link))
             _minimise(search, link, survey)
-        search.look_at_ties(link)
+        search.recheck_ties(link)
         if violation := search.violation():
             return violation
     return None
@@ -64,15 +64,19 @@ def _minimise(search: Search, link: int, survey: list[Point]) -> None:
     for height, starts in [(_relative, 3), (_absolute, 2)]:
         sloping = [point for point in points if height(search.gaps[point][link]) < mp.inf]
         heights = [height(search.gaps[point][link]) for point in sloping]
-        for start in [p for p in _valleys(sloping, heights) if p not in done][:starts]:
+        for start in [p for p in _local_minima(sloping, heights) if p not in done][:starts]:
             done.add(start)
-            end = _polish(search, link, height, _walk(search, link, height, start))
+            end = _refine_by_newton(
+                search, link, height, _search_along_axes(search, link, height, start)
+            )
             if search.fails(end, link):
                 return
             if search.gaps[end][link].slack > 1e-6:
                 stalled.append((end, height))
     if stalled:
-        _slide(search, link, *min(stalled, key=lambda end: search.gaps[end[0]][link].slack))
+        _continue_by_simplex(
+            search, link, *min(stalled, key=lambda end: search.gaps[end[0]][link].slack)
+        )
 
 
 def _flat(search: Search, link: int, survey: list[Point]) -> bool:
@@ -80,7 +84,7 @@ def _flat(search: Search, link: int, survey: list[Point]) -> bool:
     return len({search.gaps[point][link].size for point in survey} - {0}) <= 1
 
 
-def _slide(search: Search, link: int, start: Point, height: Height) -> None:
+def _continue_by_simplex(search: Search, link: int, start: Point, height: Height) -> None:
     """Go on from where steps along the axes have stalled, for as long as that pays."""
 
     def level(point: Point) -> Real:
@@ -89,13 +93,13 @@ def _slide(search: Search, link: int, start: Point, height: Height) -> None:
     for _ in range(3):
         if search.is_spent:
             return
-        end = slide(search, link, level, start)
+        end = simplex_search(search, link, level, start)
         if search.fails(end, link) or not level(end) < 0.9 * level(start):
             return
         start = end
 
 
-def _valleys(points: list[Point], heights: list[Real]) -> list[Point]:
+def _local_minima(points: list[Point], heights: list[Real]) -> list[Point]:
     """Return the points that are lower than their neighbours, the lowest first."""
     if not points:
         return []
@@ -110,14 +114,14 @@ def _valleys(points: list[Point], heights: list[Real]) -> list[Point]:
     return [point for i, point in enumerate(points) if nearest[i].min() == i]
 
 
-def _walk(search: Search, link: int, height: Height, point: Point) -> Point:
+def _search_along_axes(search: Search, link: int, height: Height, point: Point) -> Point:
     """Step along each axis in turn, further after a success and less far after a failure."""
     domains, level = search.chain.domains, height(search.gaps[point][link])
     steps, levels, ties = [1.0] * len(domains), [level], set()
     for _ in range(_MAX_SWEEPS):
         for i, domain in enumerate(domains):
             trial = (*point[:i], domain.move(point[i], steps[i]), *point[i + 1 :])
-            gaps = search.look(trial)
+            gaps = search.gaps_at(trial)
             if gaps and search.fails(trial, link):
                 return trial
             if gaps and not gaps[link].size:
@@ -135,14 +139,14 @@ def _walk(search: Search, link: int, height: Height, point: Point) -> Point:
     return point
 
 
-def _polish(search: Search, link: int, height: Height, point: Point) -> Point:
+def _refine_by_newton(search: Search, link: int, height: Height, point: Point) -> Point:
     """Take Newton steps, which can find a dip only 1e-50 wide where two curves touch."""
     for _ in range(10):
         gap = search.gaps[point][link]
         if search.is_spent or height(gap) < mp.mpf(10) ** (-MAX_DIGITS // 4):
             break
         trial = _newton_step(search, link, height, point)
-        gaps = search.look(trial) if trial else None
+        gaps = search.gaps_at(trial) if trial else None
         if not (trial and gaps and height(gaps[link]) < height(gap) / 8):
             break
         point = trial
@@ -151,8 +155,8 @@ def _polish(search: Search, link: int, height: Height, point: Point) -> Point:
 
 def _newton_step(search: Search, link: int, height: Height, point: Point) -> Point | None:
     chain, gap = search.chain, search.gaps[point][link]
-    rooms = [domain.room(x) for domain, x in zip(chain.domains, point, strict=True)]
-    free = [i for i, room in enumerate(rooms) if room]
+    rooms = [domain.distance_to_end(x) for domain, x in zip(chain.domains, point, strict=True)]
+    free = [i for i, distance_to_end in enumerate(rooms) if distance_to_end]
     if not free:
         return None
     known = 10 + max(0, -mp.mag(min(gap.slack, gap.size))) * 3 // 10

@@ -7,7 +7,7 @@ from random import Random
 from typing import TypeAlias
 
 from winsorlib._typing import Real
-from winsorlib.inequalities._searching.counterexamples import Finding, exact_gap, judge
+from winsorlib.inequalities._searching.counterexamples import Finding, confirm_failure, exact_gap
 from winsorlib.inequalities._searching.gaps import Gap, compare
 from winsorlib.inequalities._stating.chain import MAX_DIGITS, Chain, TooLarge
 from winsorlib.inequalities._stating.domains import Coordinate, Point
@@ -58,7 +58,7 @@ class Search:
         """Allow a share of the work that is left."""
         self._allowed = self.chain.work + int(share * (self._budget - self.chain.work))
 
-    def look(self, point: Point) -> list[Gap] | None:
+    def gaps_at(self, point: Point) -> list[Gap] | None:
         """Return the gaps at a point, or None if it fails the hypotheses."""
         if point not in self.gaps and point not in self.skipped:
             try:
@@ -68,27 +68,27 @@ class Search:
                 self.skipped.add(point)
         return self.gaps.get(point)
 
-    def look_again(self, point: Point) -> None:
+    def recheck_at_most_digits(self, point: Point) -> None:
         """Go straight to the cap, in case the same digits were lost at each lower precision."""
         if not any((point, link) in self.findings for link in range(self.links)):
             gaps = enumerate(compare(self.chain, point, digits=MAX_DIGITS))
             self.gaps[point] = [exact_gap(self.chain, point, *gap) or gap[1] for gap in gaps]
 
-    def look_at_ties(self, link: int) -> None:
+    def recheck_ties(self, link: int) -> None:
         """Look again at the tightest point of a link, and at the two ends of its ties."""
         if self.chain.exact:
             return
         ties = [p for p, gaps in self.gaps.items() if not (gaps[link].size or gaps[link].exact)]
         for point in dict.fromkeys([self.tightest(link), *sorted(ties)[:1], *sorted(ties)[-1:]]):
-            self.look_again(point)
+            self.recheck_at_most_digits(point)
 
     def fails(self, point: Point, link: int) -> bool:
         """Return whether a link is confirmed to fail at a point."""
-        gaps = self.look(point)
+        gaps = self.gaps_at(point)
         if gaps is None or gaps[link].size >= 0:
             return False
         if (point, link) not in self.findings:
-            self.findings[point, link] = judge(self.chain, point, link)
+            self.findings[point, link] = confirm_failure(self.chain, point, link)
         if self.findings[point, link] in (Finding.ROUNDING, Finding.FLOAT_CONSTANT):
             gaps[link] = gaps[link].tied()
         return self.findings[point, link] in _VIOLATIONS
@@ -97,7 +97,7 @@ class Search:
         """Look at every point of a small domain, or else at the corners and at random points."""
         listed = 0
         for listed, point in enumerate(self._listed(), 1):  # noqa: B007
-            self.look(point)
+            self.gaps_at(point)
             if self.is_spent:
                 # Go on, but without raising the precision for each tie.
                 self.exhaustive, self._identities = False, set(range(self.links))
@@ -126,7 +126,7 @@ class Search:
         """Look at random points until `wanted` are known in all."""
         most = _MAX_DRAWS // 10 if self._brief else _MAX_DRAWS
         while len(self.gaps) < wanted and self._drawn < most and not (self.is_spent and self.gaps):
-            self.look(tuple(domain.draw(self._rng) for domain in self.chain.domains))
+            self.gaps_at(tuple(domain.draw(self._rng) for domain in self.chain.domains))
             self._drawn += 1
 
     def violation(self) -> Violation | None:

@@ -19,7 +19,9 @@ _STEPS_PER_VARIABLE = 35
 _BISECTIONS = 14
 
 
-def slide(search: Search, link: int, height: Callable[[Point], Real], start: Point) -> Point:
+def simplex_search(
+    search: Search, link: int, height: Callable[[Point], Real], start: Point
+) -> Point:
     """Move all real variables at once. Return the lowest point, or one where the link fails."""
     chain = search.chain
     free = {
@@ -52,7 +54,7 @@ def slide(search: Search, link: int, height: Callable[[Point], Real], start: Poi
                 near, far = (middle, far) if admitted(middle) else (near, middle)
             vector = near
         trial = point(vector)
-        if search.look(trial) is None:
+        if search.gaps_at(trial) is None:
             return math.inf
         if search.fails(trial, link):
             best = trial

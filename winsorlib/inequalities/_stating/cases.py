@@ -101,7 +101,7 @@ class _Reading:
         arguments: dict[str, Any] = {}
         conditions: list[Relation] = []
         for name, domain in self._domains.items():
-            value = domain.meant(fixed[name]) if name in fixed else variable(name)
+            value = domain.intended_value(fixed[name]) if name in fixed else variable(name)
             if value and self._reader.floats is Floats.LITERAL:
                 value = number(to_fraction(domain.value(fixed[name])))
             arguments[name] = Symbol(value) if value else domain.value(fixed[name])

@@ -22,8 +22,8 @@ from winsorlib.inequalities._arithmetic.numbers import (
 )
 from winsorlib.inequalities._stating.counting import with_exact_counts
 from winsorlib.inequalities._stating.domains import MAX_VARIABLES, Point, parse
-from winsorlib.inequalities._stating.floats import meant
-from winsorlib.inequalities._stating.watching import is_readers
+from winsorlib.inequalities._stating.floats import intended_value
+from winsorlib.inequalities._stating.watching import is_users_frame
 
 MAX_DIGITS = 1000
 
@@ -89,7 +89,7 @@ class Chain:
         code = getattr(self._function, "__code__", None)
         constants = (c for c in code.co_consts if isinstance(c, float)) if code else ()
         names = set(code.co_names if code else ())
-        rounded = any(math.isfinite(c) and meant(c) != c for c in constants)
+        rounded = any(math.isfinite(c) and intended_value(c) != c for c in constants)
         return rounded or ("math" in names and bool(names & {"e", "pi", "tau"}))
 
     @property
@@ -184,7 +184,7 @@ class Chain:
             raise
         except Exception as error:
             cause = f"{type(error).__name__}{f' ({error})' if str(error) else ''}"
-            line = _keep_readers_frames(error)
+            line = _keep_users_frames(error)
             message = f"{role} raised {cause} at {self.describe(point, 15)}{_advice(error)}{line}"
             raise (TooLarge if "narrow the domain" in cause else ChainError)(message) from error
         finally:
@@ -218,11 +218,11 @@ def _advice(error: Exception) -> str:
     return ""
 
 
-def _keep_readers_frames(error: Exception) -> str:
+def _keep_users_frames(error: Exception) -> str:
     """Drop the libraries' frames from a traceback, and quote the last of the reader's lines."""
     entries, entry = [], error.__traceback__
     while entry:
-        entries += [entry] if is_readers(entry.tb_frame) else []
+        entries += [entry] if is_users_frame(entry.tb_frame) else []
         entry = entry.tb_next
     kept: TracebackType | None = None
     for entry in reversed(entries):

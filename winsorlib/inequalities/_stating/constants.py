@@ -15,13 +15,13 @@ from winsorlib.inequalities._arithmetic.estimates import Raw, magnitude
 from winsorlib.inequalities._arithmetic.expression import Expr, apply, number, requirements
 from winsorlib.inequalities._arithmetic.intervals import Intervals
 from winsorlib.inequalities._arithmetic.numbers import (
+    as_ordinary_mpf,
     current_evaluation,
-    for_reader,
     mp,
     note_rounding,
     to_fraction,
 )
-from winsorlib.inequalities._stating.floats import meant
+from winsorlib.inequalities._stating.floats import intended_value
 from winsorlib.inequalities._stating.symbols import Symbol, current_run
 
 _MAX_SIZE = 40
@@ -33,12 +33,16 @@ def exact_value(value: Any) -> Expr | None:
         return value.expr
     if isinstance(value, numbers.Rational):
         return number(to_fraction(value))
-    if isinstance(value, float) and math.isfinite(value) and (typed := meant(value)) is not None:
+    if (
+        isinstance(value, float)
+        and math.isfinite(value)
+        and (typed := intended_value(value)) is not None
+    ):
         return number(typed)
     return None
 
 
-def remembered(value: Real, build: Callable[..., Expr], *arguments: Any) -> Real:
+def with_exact_form(value: Real, build: Callable[..., Expr], *arguments: Any) -> Real:
     """Return `value` as a `Constant`, if it is the result of an operation on exact arguments."""
     exact = [exact_value(argument) for argument in arguments]
     if all(exact) and isinstance(value, mpmath.mpf):
@@ -56,7 +60,7 @@ def _operation(operation: Callable[..., Any], build: Callable[..., Expr] | None 
             note_rounding()
             return operation(mp.make_mpf(self._mpf_), *others)
         plain = (_plain(x) if isinstance(x, Constant) else x for x in (self, *others))
-        return remembered(operation(*plain), build or operation, self, *others)
+        return with_exact_form(operation(*plain), build or operation, self, *others)
 
     return method
 
@@ -100,7 +104,7 @@ class Constant(mpmath.mpf):  # type: ignore[misc]
         return hash(_plain(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return for_reader, (_plain(self),)
+        return as_ordinary_mpf, (_plain(self),)
 
 
 @functools.lru_cache(256)

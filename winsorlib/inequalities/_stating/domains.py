@@ -70,7 +70,7 @@ class Reals:
         """Return a coordinate as the chain sees it."""
         return to_mpf(self._just_inside.get(x, x))
 
-    def meant(self, x: Fraction) -> Expr:
+    def intended_value(self, x: Fraction) -> Expr:
         """Return the exact number that a coordinate stands for: 1/10 for the float 0.1."""
         return exact_value(self.value(x)) or expression.number(self._just_inside.get(x, x))
 
@@ -118,7 +118,7 @@ class Reals:
         """Return a short coordinate close to a number, which may lie outside."""
         return self._inside(_short(x, 40))
 
-    def room(self, x: Fraction) -> Fraction:
+    def distance_to_end(self, x: Fraction) -> Fraction:
         """Return the distance to the nearest end, or to 0."""
         return min(abs(x - anchor) for anchor in self._anchors)
 
@@ -227,14 +227,14 @@ class Choices:
             return number(value, 15)
         return str(value)
 
-    def meant(self, i: int) -> Expr | None:
+    def intended_value(self, i: int) -> Expr | None:
         """Return the exact number that a coordinate stands for, if it is a finite number."""
         value = self.values[i]
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not mp.isfinite(value):
             return None
         return exact_value(value) or expression.number(to_fraction(value))
 
-    def room(self, i: int) -> Fraction:
+    def distance_to_end(self, i: int) -> Fraction:
         """Return 0: there is nothing between one value and the next."""
         return Fraction(0)
 

@@ -23,7 +23,7 @@ TRUSTED_BITS = 44
 TRUSTED_MPMATH_BITS = 3300
 
 
-def meant(value: float) -> Fraction | None:
+def intended_value(value: float) -> Fraction | None:
     """Return 1/3 for the float 1/3, 1/10 for 0.1, and None for one that no person would type."""
     exact = Fraction(value)
     simple, decimal = exact.limit_denominator(1000), f"{value:.12g}"
@@ -36,7 +36,7 @@ def meant(value: float) -> Fraction | None:
     return exact if (math.frexp(value)[0] * 2**32).is_integer() else None
 
 
-def blurred(value: Real, bits: int, label: object) -> Expr:
+def any_number_near(value: Real, bits: int, label: object) -> Expr:
     """Return some number that agrees with `value` in so many bits.
 
     Two numbers may have been rounded to the same value, so only an equal `label` makes them one.
@@ -50,14 +50,22 @@ def read_constant(value: Real) -> Expr:
     """Return what a finite float or mpmath number stands for, if it was fixed in advance."""
     if isinstance(value, mp.constant):
         named = {mp.e.name: E, mp.pi.name: PI}.get(value.name)
-        return named or blurred(
+        return named or any_number_near(
             value(prec=2 * TRUSTED_MPMATH_BITS), TRUSTED_MPMATH_BITS, value.name
         )
     exact = to_fraction(value)
-    if abs(exact) < 1e308 and float(exact) == exact and (typed := meant(float(exact))) is not None:
+    if (
+        abs(exact) < 1e308
+        and float(exact) == exact
+        and (typed := intended_value(float(exact))) is not None
+    ):
         return number(typed)
     bits = mp.convert(value)._mpf_[3]
-    return number(exact) if bits <= 32 else blurred(value, max(bits - 9, TRUSTED_BITS), id(value))
+    return (
+        number(exact)
+        if bits <= 32
+        else any_number_near(value, max(bits - 9, TRUSTED_BITS), id(value))
+    )
 
 
 def written_floats(code: CodeType) -> Iterator[tuple[float, str, Expr]]:
@@ -91,6 +99,6 @@ def _paired(constant: object, node: ast.expr, source: str) -> Iterator[tuple[flo
 def lost_constant(written: Iterable[tuple[float, str, Expr]]) -> str | None:
     """Name a constant whose float also stands for another number, as that of 1 - 1e-17 does."""
     for value, text, exact in written:
-        if math.isfinite(value) and meant(value) not in (None, exact.fraction):
+        if math.isfinite(value) and intended_value(value) not in (None, exact.fraction):
             return f"{text} to {value!r}"
     return None

@@ -13,7 +13,7 @@ from winsorlib.inequalities._arithmetic.estimates import Raw
 from winsorlib.inequalities._arithmetic.expression import HALF, Expr, requirements
 from winsorlib.inequalities._arithmetic.intervals import Intervals, cost, is_bounded
 from winsorlib.inequalities._arithmetic.numbers import current_evaluation, mp, note_rounding
-from winsorlib.inequalities._stating.constants import Constant, remembered
+from winsorlib.inequalities._stating.constants import Constant, with_exact_form
 from winsorlib.inequalities._stating.symbols import Symbol, current_run
 
 #: The number π. It is exact in a chain, and elsewhere has mpmath's current precision.
@@ -147,7 +147,7 @@ def _apply(
     value = context.make_mpf(estimate(value._mpf_, context.prec))
     # An interval has two ends, and each end of W takes several evaluations.
     note_rounding(cost("div" if op == "pow" else op, context.prec) // (16 if op[0] == "w" else 2))
-    return value if context is mp else remembered(value, build, x)
+    return value if context is mp else with_exact_form(value, build, x)
 
 
 def _of_interval(expr: Expr, x: Any) -> Any:

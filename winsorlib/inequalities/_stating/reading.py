@@ -31,7 +31,7 @@ from winsorlib.inequalities._stating.symbols import (
     Unreadable,
     current_run,
 )
-from winsorlib.inequalities._stating.watching import Watcher, is_readers
+from winsorlib.inequalities._stating.watching import Watcher, is_users_frame
 
 _MAX_PATHS, _MAX_BRANCHES, _MAX_OPERATIONS = 256, 64, 130_000
 _DIGITS = 2200  # for constants that the function computes in mpmath
@@ -156,9 +156,9 @@ class Run:
             return number(to_fraction(value))
         label = self._reader.readings, self._computed.setdefault(id(value), len(self._computed))
         if value and hasattr(value, "_mpf_"):
-            return floats.blurred(value, floats.TRUSTED_MPMATH_BITS, label)
+            return floats.any_number_near(value, floats.TRUSTED_MPMATH_BITS, label)
         if value and self._reader.floats is Floats.BLURRED:
-            return floats.blurred(value, floats.TRUSTED_BITS, label)
+            return floats.any_number_near(value, floats.TRUSTED_BITS, label)
         self.stop(ComputedFloat(f"it computes the float {mp.nstr(mp.convert(value))}"))
 
     def check_floats(self) -> None:
@@ -182,7 +182,7 @@ class Run:
         """Refuse an `isinstance` in the reader's own code, to which a number might answer yes."""
         while frame.f_back and "__instancecheck__" in frame.f_code.co_name:
             frame = frame.f_back
-        if is_readers(frame):
+        if is_users_frame(frame):
             self.watcher.object(Unreadable("it tests the type of a variable"))
 
 

@@ -16,7 +16,7 @@ from winsorlib.inequalities._stating.symbols import ComputedFloat, Unreadable
 _LIBRARIES = {*sys.stdlib_module_names, "mpmath", "numpy"} - {"__main__", "test"}
 
 
-def is_readers(frame: FrameType) -> bool:
+def is_users_frame(frame: FrameType) -> bool:
     """Return whether a frame runs the reader's own code."""
     module = str(frame.f_globals.get("__name__"))
     ours = module.startswith("winsorlib.inequalities.")
@@ -32,7 +32,7 @@ class _Code(NamedTuple):
     objection: Exception | None
 
 
-def _study(code: CodeType) -> _Code:
+def _analyse_code(code: CodeType) -> _Code:
     steps = list(dis.get_instructions(code))
     has_float = any(isinstance(step.argval, float) for step in steps)
     divisions = {
@@ -100,16 +100,16 @@ class Watcher:
         if self._paused:
             return None
         self._dividing = False  # The operands have a method of their own, so they are not plain.
-        if not is_readers(frame):
+        if not is_users_frame(frame):
             library = str(frame.f_globals.get("__name__")).partition(".")[0]
-            if library in ("mpmath", "fractions") and frame.f_back and is_readers(frame.f_back):
+            if library in ("mpmath", "fractions") and frame.f_back and is_users_frame(frame.f_back):
                 self._note_floats(frame.f_locals.values())  # as in Fraction(math.sqrt(2))
                 if library == "mpmath" and frame.f_code.co_name != "__new__":
                     frame.f_trace_lines = False
                     return self._in_mpmath
             return None
         if (code := self._studied.get(id(frame.f_code))) is None:
-            code = self._studied[id(frame.f_code)] = _study(frame.f_code)
+            code = self._studied[id(frame.f_code)] = _analyse_code(frame.f_code)
         self.written |= code.written
         self.object(code.objection)
         frame.f_trace = self._on_event

@@ -31,6 +31,9 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
+    # A copied example comes without its prompts and its output.
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     bibtex_cite_id: "cite-{key}"
     numfig_format: {figure: "Figure %s"}
     togglebutton_open_on_print: false

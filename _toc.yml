@@ -42,6 +42,7 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/checked
+      - file: book/reference/building
       - file: book/reference/api
       - file: book/reference/performance
       - file: book/reference/teaching

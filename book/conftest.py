@@ -5,10 +5,9 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 import pytest
+from booktools.run.kernel import transport
 from jupyter_client.manager import KernelManager
 from nbval import kernel
-
-from booktools.run.kernel import transport
 
 
 def pytest_configure(config):

@@ -31,11 +31,11 @@ def book() -> None:
 
 
 def test() -> None:
-    """Run the unit tests, the doctests, and every chapter under nbval."""
+    """Run the unit tests, the doctests, and every chapter under nbval. TESTS=book names some."""
     prepare("suite")
     nbval = ["--nbval", "--nbval-current-env"]
-    parallel = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
-    _run(SCRIPTS / "pytest", "-q", *nbval, *parallel, "tests", "winsorlib", "book")
+    chosen = shlex.split(os.environ.get("TESTS", "tests winsorlib book"))
+    _pytest("--dist=loadfile", *nbval, *chosen)
 
 
 def live() -> None:
@@ -88,13 +88,13 @@ def lint() -> None:
 def install_test() -> None:
     """Test the set-up, the pins, and installation into clean environments."""
     prepare("dev")
-    _run(SCRIPTS / "pytest", "-q", "tests/install")
+    _pytest("--dist=worksteal", "tests/install")
 
 
 def edition_test() -> None:
     """Build and test the live site, the PDF and the course."""
     prepare("dev")
-    _run(SCRIPTS / "pytest", "-q", "tests/editions", "booktools/pdf/formulas.py")
+    _pytest("--dist=loadgroup", "tests/editions", "booktools/pdf/formulas.py")
 
 
 def bench() -> None:
@@ -123,6 +123,10 @@ _FOR_AUTHORS = [refresh, diff, lint, install_test, edition_test, bench, pins, cl
 TARGETS: dict[str, Callable[[], None]] = {
     target.__name__.replace("_", "-"): target for target in _FOR_READERS + _FOR_AUTHORS
 }
+
+
+def _pytest(*arguments: str) -> None:
+    _run(SCRIPTS / "pytest", "-q", "--numprocesses=auto", "--maxprocesses=4", *arguments)
 
 
 def _run(*command: str | Path, call: Callable[..., int] = call) -> None:

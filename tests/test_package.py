@@ -33,4 +33,15 @@ def test_the_readme_example():
     readme = (ROOT / "README.md").read_text("utf-8")
     example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))
     test = doctest.DocTestParser().get_doctest(example, {}, "README", None, 0)
-    assert doctest.DocTestRunner().run(test) == (0, readme.count(">>> "))
+    assert test.examples
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_the_map_names_files_that_exist():
+    named = re.findall(
+        r"`([\w/]+(?:/|\.py|\.json))`", (ROOT / "CONTRIBUTING.md").read_text("utf-8")
+    )
+    folders = [ROOT / name for name in ("winsorlib", "booktools", "book", "tests")]
+    paths = [path for folder in folders for path in (folder, *folder.rglob("*"))]
+    assert named
+    assert [name for name in named if not any(path.match(name) for path in paths)] == []

@@ -13,7 +13,7 @@ _MOST_KERNELS = 8
 def finishing(runs: Mapping[Path, Run]) -> Generator[tuple[Path, BaseException | None], None, None]:
     """Yield each notebook as its run ends, with its error if it has one.
 
-    If the caller is interrupted or closes the iterator, no further run starts and every kernel ends.
+    After an interruption, or once the iterator is closed, no run starts and every kernel ends.
     """
 
     def execute(path: Path, number: int) -> None:

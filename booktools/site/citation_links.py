@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 @cache
 def _keys(path: Path) -> dict[str, str]:
     """Return the key of the entry for each way to cite it."""
-    keys = {}
+    keys: dict[str, str] = {}
     for key, entry in parse_file(path).entries.items():
         *others, last = (
             author.rich_last_names[0].render_as("text") for author in entry.persons["author"]

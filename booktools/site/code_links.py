@@ -8,9 +8,9 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
-from winsorlib.claims import LEDGER
 
 from booktools.site.linking import may_link
+from winsorlib.claims import LEDGER
 
 
 def _name_the_code(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -25,7 +25,7 @@ def _name_the_code(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 def _link(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     documented = {}
-    for name, entry in app.env.get_domain("py").objects.items():
+    for name, entry in app.env.domaindata["py"]["objects"].items():
         if entry.objtype in ("function", "class", "exception") and not entry.aliased:
             for short in (name.removeprefix("winsorlib."), name.rpartition(".")[2]):
                 documented[short] = entry

@@ -27,7 +27,8 @@ logger = logging.getLogger(__name__)
 
 def _targets(env: BuildEnvironment) -> dict[str, dict[str, str]]:
     """Return, for each page, the anchors of the names that it defines."""
-    return vars(env).setdefault("paper_targets", {})
+    targets: dict[str, dict[str, str]] = vars(env).setdefault("paper_targets", {})
+    return targets
 
 
 def places(env: BuildEnvironment) -> dict[str, tuple[str, str]]:
@@ -41,7 +42,7 @@ def places(env: BuildEnvironment) -> dict[str, tuple[str, str]]:
 
 def _collect(app: Sphinx, doctree: nodes.document) -> None:
     found = _targets(app.env)[app.env.docname] = {}
-    entries = []
+    entries: list[tuple[str, str, str, str, None]] = []
 
     def define(node: nodes.Element, name: str, anchor: str, *aliases: str) -> None:
         found[name] = nodes.make_id(anchor)

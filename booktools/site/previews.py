@@ -17,9 +17,10 @@ from booktools.site.paper_links import places
 _SCRIPT = "preview-data.js"
 
 
-def _inert(element: Tag) -> str:
+def _inert(original: Tag | None) -> str:
     """Return the HTML without its ids and links, which belong to its own page."""
-    element = copy.copy(element)
+    assert original is not None
+    element = copy.copy(original)
     for extra in element.select(".in-code"):
         extra.decompose()
     for link in element.select("a"):
@@ -41,7 +42,7 @@ def _write(app: Sphinx, failure: Exception | None) -> None:
     for page, anchor in places(app.env).values():
         previews[anchor] = _inert(parsed(page).find(id=anchor))
     for entry in parsed("book/reference/bibliography").select("li[id^=cite-]"):
-        previews[entry["id"]] = _inert(entry.p)
+        previews[str(entry["id"])] = _inert(entry.p)
     script = f"window.bookPreviews = {json.dumps(previews)};\n"
     Path(app.outdir, "_static", _SCRIPT).write_text(script, "utf-8")
 

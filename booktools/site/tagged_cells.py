@@ -33,7 +33,8 @@ _BOXES = {"note": "note", "recap": "recap", "aside": "dropdown", "hint": "hint d
 
 
 def _tags(cell: Cell) -> list[str]:
-    return cell["metadata"].get("tags", [])
+    tags: list[str] = cell["metadata"].get("tags", [])
+    return tags
 
 
 def _directive(cell: Cell, label: str) -> str:
@@ -69,7 +70,8 @@ def _fold(cell: Cell) -> None:
 def _expand(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
-    notebook, cells = json.loads(source[0]), []
+    notebook = json.loads(source[0])
+    cells: list[Cell] = []
     for cell in notebook["cells"]:
         if _tags(cell) == ["caption"]:
             options = cells[-1]["metadata"].setdefault("mystnb", {})
@@ -89,7 +91,7 @@ def _gather_solutions(app: Sphinx, doctree: nodes.document) -> None:
     for cell in list(doctree.findall(nodes.container)):
         if "tag_solution" in cell["classes"]:
             box = cell.parent[cell.parent.index(cell) - 1]
-            if "solution" not in box["classes"]:
+            if not isinstance(box, nodes.Element) or "solution" not in box["classes"]:
                 raise ValueError(f"a cell in {app.env.docname} continues no solution")
             cell.parent.remove(cell)
             box.append(cell)

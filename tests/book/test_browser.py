@@ -2,9 +2,7 @@
 
 import json
 import re
-import shutil
-import subprocess
-import sys
+import warnings
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -12,7 +10,10 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[2]
+from booktools import ROOT
+from booktools.building import current_site
+from winsorlib import AdaptiveResult
+
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
 WITH_SLIDERS = [
     f"book/{path.stem}"
@@ -52,18 +53,11 @@ def cut_off(page, selector):
 
 
 @pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    """Build from the stored outputs, which nbval compares with fresh ones."""
-    folder = tmp_path_factory.mktemp("site")
-    for name in ("book", "winsorlib"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "_toc.yml", folder)
-    config = (ROOT / "_config.yml").read_text("utf-8")
-    config = config.replace("run_chapters: true", "run_chapters: false")
-    (folder / "_config.yml").write_text(config, "utf-8")
-    jupyter_book = Path(sys.executable).with_name("jupyter-book")
-    subprocess.run([jupyter_book, "build", folder, "-W", "-n", "-q"], check=True)
-    return folder / "_build" / "html"
+def site(browser):
+    """The site of `make book`, or else one from the stored outputs, which nbval vouches for."""
+    # Sphinx and its extensions warn of one another's plans.
+    with warnings.catch_warnings(action="ignore"):
+        return current_site()
 
 
 @pytest.fixture(scope="module")
@@ -292,8 +286,18 @@ def test_on_paper_solutions_stay_folded_and_code_is_whole(visit):
     page.locator(".solution .admonition-title").first.click()
     page.emulate_media(media="print")
     page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(".exercise:visible").count() == 3
+    assert page.locator(".exercise:visible").count() == page.locator(".solution").count() > 1
     assert page.locator(".solution:visible").count() == 1
     assert page.locator("h1:visible").count() == 1
     assert cut_off(page, "article pre") == []
     assert page.locator(".main-svg").first.get_attribute("width") == "520"
+
+
+def test_an_example_of_the_api_is_copied_without_its_prompts_and_runs(visit):
+    page = visit("book/reference/api", LAPTOP)
+    example = page.locator("dl:has(> [id='winsorlib.adaptive_mean']) .highlight")
+    page.evaluate("document.oncopy = () => { window.copied = document.activeElement.value; }")
+    example.hover()
+    example.locator(".copybtn").click()
+    exec(page.evaluate("window.copied"), names := {})
+    assert isinstance(names["result"], AdaptiveResult)

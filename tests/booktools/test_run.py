@@ -1,55 +1,127 @@
-"""The kernels in which the chapters run side by side."""
+"""The one run of the notebooks: its kernels, when it is reused, and what `make refresh` stores."""
 
 import json
-import os
-import subprocess
-import sys
+import re
+import tempfile
 from pathlib import Path
 
 import nbformat
 import pytest
 
-SCRIPTS = Path(__file__).parents[2] / "book" / "_ext"
-REPORT_CONNECTION = "import ipykernel; print(ipykernel.get_connection_info())"
+from booktools import BuildError
+from booktools.run.cache import for_screen
+from booktools.run.kernel import Run
+
+CONNECTION = "import ipykernel; print(ipykernel.get_connection_info())"
 
 
-def notebook(path, code):
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), path)
-    return path
+def notebook_of(*codes):
+    return nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, codes)])
 
 
-def run(script, *paths, **environment):
-    command = [sys.executable, SCRIPTS / script, *paths]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+def outputs_of(*codes):
+    Run(notebook := notebook_of(*codes)).execute()
+    return [cell.outputs for cell in notebook.cells]
 
 
-def connections(*paths, **environment):
-    result = run("run_chapters.py", *(notebook(p, REPORT_CONNECTION) for p in paths), **environment)
-    assert result.returncode == 0, result.stderr
-    return [json.loads(nbformat.read(p, as_version=4).cells[0].outputs[0].text) for p in paths]
+def ran(output):
+    return sorted(re.findall(r"^Running (\S+) \(", output, re.M))
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs Unix sockets")
-def test_kernels_that_start_together_share_no_address(tmp_path):
-    found = connections(tmp_path / "a.ipynb", tmp_path / "b.ipynb", TMPDIR="/tmp")
+def test_a_run_is_reused_until_the_code_the_library_or_a_pin_changes(checkout):
+    checkout.write("winsorlib/__init__.py", "N = 1")
+    checkout.chapter("a", "import winsorlib; print(winsorlib.N)")
+    checkout.chapter("b", "pass")
+    assert ran(checkout.make("refresh")) == ["a", "b"]
+
+    checkout.chapter("a", "import winsorlib; print(winsorlib.N)", prose="New words")
+    checkout.chapter("b", "print(2)")
+    assert ran(checkout.make("refresh")) == ["b"]
+    prose, code = checkout.read("a").cells
+    assert (prose.source, code.outputs[0].text, code.execution_count) == ("New words", "1\n", 1)
+
+    checkout.write("winsorlib/__init__.py", "N = 10")
+    assert ran(checkout.make("refresh", "CHAPTERS=book/a.ipynb")) == ["a"]
+    assert checkout.read("a").cells[1].outputs[0].text == "10\n"
+    checkout.write("requirements.txt", "numpy==1")
+    assert ran(checkout.make("refresh", "CHAPTERS=book/a.ipynb")) == ["a"]
+
+
+def test_a_new_step_is_counted_and_reaches_the_pages_that_show_the_counts(checkout):
+    checkout.chapter("counts", "pass")
+    proof = notebook_of("certify = verify = print", "certify(1)", 'verify("Lemma 1")')
+    proof.cells[1].metadata.tags = ["step"]
+    checkout.write("book/01-proof.ipynb", nbformat.writes(proof))
+    assert ran(checkout.make("refresh", "CHAPTERS=book/01-*")) == ["01-proof", "counts"]
+    counts = json.loads((checkout.root / "winsorlib/claims/_steps.json").read_text())
+    assert counts["Lemma 1"]["proved"] == 1
+
+
+def test_a_notebook_that_fails_is_named_left_alone_and_tried_again(checkout):
+    checkout.chapter("bad", "1 / 0")
+    checkout.chapter("good", "print(1)")
+    before = checkout.read("bad")
+    for expected in (["bad", "good"], ["bad"]):
+        output = checkout.make("refresh", succeeds=False)
+        assert ran(output) == expected
+        assert "ZeroDivisionError" in output
+        assert "failed, as shown above: bad.ipynb." in output
+    assert checkout.read("bad") == before
+    assert checkout.read("good").cells[1].outputs[0].text == "1\n"
+    assert "cannot be read" in checkout.make("refresh", "CHAPTERS=none.ipynb", succeeds=False)
+
+
+def test_an_edit_during_the_run_is_not_overwritten(checkout):
+    for name, old in (("prose", "'# Ti' + 'tle'"), ("code", "'# mar' + 'k'")):
+        path = checkout.root / f"book/{name}.ipynb"
+        edit = f"p.write_text(p.read_text('utf-8').replace({old}, '# Edited'), 'utf-8')"
+        checkout.chapter(name, f"import pathlib; p = pathlib.Path({str(path)!r}); {edit}  # mark")
+    assert "changed while it ran" in checkout.make("refresh", succeeds=False)
+    prose, code = checkout.read("prose").cells
+    assert (prose.source, code.execution_count) == ("# Edited", 1)
+    code = checkout.read("code").cells[1]
+    assert code.source.endswith("  # Edited")
+    assert code.execution_count is None
+
+
+def test_one_run_has_a_figure_for_print_and_for_the_screen():
+    notebook = notebook_of("import matplotlib.pyplot as plt; plt.plot([1, 2]); plt.show()")
+    Run(notebook).execute()
+    assert {"image/png", "image/svg+xml"} <= notebook.cells[0].outputs[0].data.keys()
+    (shown,) = nbformat.reads(for_screen(notebook), 4).cells[0].outputs
+    assert shown.data.keys() == {"image/png", "text/plain"}
+
+
+def test_a_notebook_has_no_files_and_only_the_documented_packages():
+    assert outputs_of("import os, pandas, plotly; print(os.listdir())")[0][0].text == "[]\n"
+    with pytest.raises(Exception, match="ModuleNotFoundError"):
+        outputs_of("import polars")
+
+
+def test_a_failed_check_of_the_text_lets_a_reader_go_on_and_fails_the_build():
+    check = "from winsorlib.claims import as_stated\nwith as_stated():\n    assert {}"
+    claims = ("round(2 / 3, 2) == 0.67", "round(2 / 3, 2) == 0.66", "{}[0.01] > 0")
+    notebook = notebook_of(*map(check.format, claims))
+    with pytest.raises(BuildError, match="wrote to stderr"):
+        Run(notebook).execute()
+    true, false, broken = (cell.outputs for cell in notebook.cells)
+    assert true == []
+    assert "assert round(2 / 3, 2) == 0.66" in false[0].text
+    assert "KeyError(0.01)" in broken[0].text
+
+
+def test_kernels_that_start_together_share_no_address(checkout):
+    for name in "ab":
+        checkout.chapter(name, CONNECTION)
+    checkout.make("refresh", TMPDIR="/tmp")
+    found = [json.loads(checkout.read(name).cells[1].outputs[0].text) for name in "ab"]
     assert [connection["transport"] for connection in found] == ["ipc", "ipc"]
     folders = {Path(connection["ip"]).parent for connection in found}
     assert len(folders) == 2
     assert not any(folder.exists() for folder in folders)
 
 
-def test_a_temporary_folder_too_deep_for_a_socket_still_serves(tmp_path):
-    deep = tmp_path / ("d" * 110)
-    deep.mkdir()
-    (found,) = connections(tmp_path / "a.ipynb", TMPDIR=str(deep))
-    assert found["transport"] == "tcp"
-
-
-@pytest.mark.parametrize("script", ["chapter_kernel.py", "run_chapters.py"])
-def test_a_failing_cell_fails_the_run_and_leaves_the_notebook_alone(tmp_path, script):
-    path = notebook(tmp_path / "a.ipynb", "1 / 0")
-    before = path.read_bytes()
-    result = run(script, path)
-    assert result.returncode == 1
-    assert "ZeroDivisionError" in result.stderr
-    assert path.read_bytes() == before
+def test_a_temporary_folder_too_deep_for_a_socket_still_serves(tmp_path, monkeypatch):
+    (deep := tmp_path / ("d" * 110)).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(deep))
+    assert json.loads(outputs_of(CONNECTION)[0][0].text)["transport"] == "tcp"

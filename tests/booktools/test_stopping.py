@@ -1,39 +1,75 @@
-"""A build that is stopped does not work through its chapters, and leaves nothing running."""
+"""A target that is stopped starts no more work, and leaves nothing running."""
 
+import contextlib
 import os
-import shutil
 import signal
-import subprocess
 import sys
-from pathlib import Path
+import time
 
 import psutil
 import pytest
 
-ROOT = Path(__file__).parents[2]
-COMMANDS = {
-    "book": [Path(sys.executable).with_name("jupyter-book"), "build", ".", "--quiet"],
-    "pdf": [sys.executable, "-m", "booktools.pdf"],
-}
+PATIENCE = 120  # seconds; only a failing test waits so long
+# Work that starts a process in a session of its own, as a kernel or a browser is, and never ends.
+ENDLESS = """
+import os, pathlib, subprocess, sys, time
+subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"], start_new_session=True)
+time.sleep(0.6)
+pathlib.Path(os.environ["STARTED"], str(os.getpid())).touch()
+time.sleep(600)
+"""
+DEAF = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
-@pytest.mark.parametrize("stop", ["Ctrl-C", "kill"])
-@pytest.mark.parametrize("target", COMMANDS)
-def test_a_stopped_build_ends(tmp_path, target, stop):
-    copy = shutil.copytree(ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "_build"))
-    options = {"cwd": copy, "stdout": subprocess.PIPE, "text": True, "start_new_session": True}
-    with subprocess.Popen(COMMANDS[target], **options) as build:
-        next(line for line in build.stdout if "(3 of " in line)
-        started = psutil.Process(build.pid).children(recursive=True)
-        if stop == "Ctrl-C":
-            os.killpg(build.pid, signal.SIGINT)
+def stop(checkout, folder, how, *arguments, **options):
+    """Stop a target once its work has begun, and return what it printed."""
+    folder.mkdir()
+    with checkout.start(*arguments, STARTED=str(folder), **options) as make:
+        deadline = time.monotonic() + PATIENCE
+        while not any(folder.iterdir()):
+            assert make.poll() is None, make.stdout.read()
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        started = psutil.Process(make.pid).children(recursive=True)
+        if how == "Ctrl-C":
+            os.killpg(make.pid, signal.SIGINT)
         else:
-            build.terminate()
+            make.terminate()
         try:
-            rest, _ = build.communicate(timeout=120)
+            assert make.wait(PATIENCE) != 0
+            assert [process for process in started if is_alive(process)] == []
         finally:
-            build.kill()
-    assert build.returncode != 0
-    assert "(12 of " not in rest
-    _, left = psutil.wait_procs(started, timeout=120)
-    assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
+            for process in filter(is_alive, started):
+                process.kill()
+        return make.stdout.read()
+
+
+def is_alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.parametrize("how", ["Ctrl-C", "SIGTERM"])
+@pytest.mark.parametrize("target", ["book", "pdf", "refresh"])
+def test_a_run_of_the_notebooks(checkout, tmp_path, target, how):
+    for number in range(9):
+        checkout.chapter(f"chapter-{number}", ENDLESS)
+    output = stop(checkout, tmp_path / "started", how, target)
+    assert "(1 of 9)" in output
+    assert "(9 of 9)" not in output
+    assert "Interrupted." in output
+    assert "Traceback" not in output
+
+
+@pytest.mark.parametrize("how", ["Ctrl-C", "SIGTERM"])
+def test_the_workers_of_pytest(checkout, tmp_path, how):
+    checkout.chapter("chapter", "pass")
+    checkout.write("tests/test_endless.py", f"def test_endless(): exec({ENDLESS!r})")
+    stop(checkout, tmp_path / "started", how, "test")
+
+
+def test_a_command_that_ignores_the_signal_under_a_python_that_was_named(checkout, tmp_path):
+    checkout.write("tests/benchmark.py", DEAF + ENDLESS)
+    arguments = ("make.py", "bench", f"PYTHON={sys.executable}")
+    stop(checkout, tmp_path / "started", "SIGTERM", *arguments, program=sys.executable)

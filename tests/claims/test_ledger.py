@@ -1,8 +1,7 @@
 import functools
-import re
+import inspect
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from mpmath import mp
 
 import winsorlib
 from winsorlib import claims
-from winsorlib.claims import LEDGER, Check, Evidence, find, verify
+from winsorlib.claims import LEDGER, Check, Evidence, _derived, find, verify
 from winsorlib.claims._evidence import DOUBLE, EXACT, GRID
 from winsorlib.claims._laws import chances, counts, worst_estimates
 from winsorlib.simulation import WorstCase
@@ -18,11 +17,10 @@ from winsorlib.theory import Discrete
 
 
 @pytest.mark.parametrize("claim", LEDGER, ids=lambda claim: claim.name)
-def test_every_check_passes_and_every_false_variant_is_rejected(claim):
-    outcome = claim.run()
-    assert outcome.passed, repr(outcome)
-    assert outcome.checks
-    assert all(check.rejections for check in outcome.checks)
+def test_every_claim_has_checks_and_every_check_a_false_variant(claim):
+    # nbval runs the checks, through the call of `verify` that each claim has in its chapter.
+    assert claim.checks
+    assert all(check.variants for check in claim.checks)
 
 
 def test_the_ledger_holds_each_numbered_result_of_the_paper_once():
@@ -79,8 +77,8 @@ def test_each_kind_of_evidence_keeps_to_its_numbers_and_its_tolerance():
 
 
 def test_the_second_derivation_imports_no_formula():
-    source = Path(claims.__file__).with_name("_derived.py").read_text("utf-8")
-    assert re.findall(r"(?:from|import) (winsorlib\S*)", source) == ["winsorlib._typing"]
+    homes = {getattr(inspect.getmodule(thing), "__name__", "") for thing in vars(_derived).values()}
+    assert {home for home in homes if home.startswith("winsorlib")} == {_derived.__name__}
 
 
 def test_an_outcome_is_one_line_with_a_folded_table():

@@ -2,10 +2,7 @@
 
 import dataclasses
 import inspect
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from mpmath import mp
@@ -14,7 +11,7 @@ from winsorlib import claims, theory
 from winsorlib._cli import main
 from winsorlib._warnings import ClippingWarning, silencing
 from winsorlib.estimators import _lepski_steps
-from winsorlib.theory import Discrete, LepskiGrid, Tuning
+from winsorlib.theory import Discrete, LepskiGrid, Tuning, _sharp
 
 # For each formula, a claim that must notice, and the parts of its result if it has several.
 FORMULAS = {
@@ -86,19 +83,22 @@ def scaled(value, factor, part=None):
     return round(factor * value) if isinstance(value, int) else factor * value
 
 
+def changing(change):
+    return lambda function: lambda *args, **options: change(function(*args, **options))
+
+
 @pytest.fixture
 def mutate(monkeypatch):
-    def apply(name, change):
-        def wrap(function):
-            return lambda *args, **options: change(function(*args, **options))
+    """Put `wrap(function)` in the place of a function of `theory`, wherever it is used."""
 
+    def apply(name, wrap):
         if "." in name:
             owner, name = name.split(".")
             member = vars(kind := getattr(theory, owner))[name]
             getter = getattr(member, "fget", None) or getattr(member, "func", None)
             monkeypatch.setattr(kind, name, property(wrap(getter)) if getter else wrap(member))
             return
-        original = getattr(theory, name)
+        original = getattr(theory, name, None) or getattr(_sharp, name)
         for module in [m for n, m in sys.modules.items() if n.startswith("winsorlib")]:
             if vars(module).get(name) is original:
                 monkeypatch.setattr(module, name, wrap(original))
@@ -112,15 +112,19 @@ def mutate(monkeypatch):
                 if value is original:
                     monkeypatch.setitem(check.cases.keywords, key, wrap(original))
 
-    _lepski_steps.grid_for.cache_clear()
+    def forget():
+        _lepski_steps.grid_for.cache_clear()
+        _sharp._best_rank.cache_clear()
+
+    forget()
     yield apply
-    _lepski_steps.grid_for.cache_clear()
+    forget()
 
 
 @pytest.mark.parametrize("factor", [0.99, 1.01])
 @pytest.mark.parametrize(("name", "claim", "part"), MUTANTS)
 def test_a_change_of_one_percent_fails_a_comparison(mutate, name, claim, part, factor):
-    mutate(name, lambda value: scaled(value, factor, part))
+    mutate(name, changing(lambda value: scaled(value, factor, part)))
     (found,) = claims.find(claim)
     with mp.workdps(50), silencing(ClippingWarning):
         # One failed comparison fails `winsorlib verify`, so the rest need not be waited for.
@@ -129,39 +133,36 @@ def test_a_change_of_one_percent_fails_a_comparison(mutate, name, claim, part, f
 
 def test_one_failed_comparison_fails_the_command(mutate, capsys):
     assert main(["verify", "C.5"]) == 0
-    mutate("bias_term", lambda value: 1.01 * value)
+    mutate("bias_term", changing(lambda value: 1.01 * value))
     assert main(["verify", "C.5"]) == 1
     assert "FAILS at m=1," in capsys.readouterr().out
 
 
+def without_c1_and_c2(_):
+    return lambda tuning, *, m=2: theory.constants(tuning, m=m, c1=(1, 1), c2=(1, 1))
+
+
+def without_the_union_bound(tuning):
+    return lambda grid, j: dataclasses.replace(tuning(grid, j), delta=grid.base.delta)
+
+
+def off_centre(_):
+    return lambda law, m: float(law.expect(lambda x: abs(x + law.mean) ** m) ** (1 / m))
+
+
 @pytest.mark.parametrize(
-    ("file", "old", "new", "failing"),
+    ("name", "slip", "failing"),
     [
-        (
-            "_theorem.py",
-            "c1=(tuning.c1_floor, 1), c2=(1, tuning.c2_ceiling)",
-            "c1=(1, 1), c2=(1, 1)",
-            ["Theorem 2.1"],
-        ),
-        (
-            "_lepski.py",
-            "delta=self.base.delta / self.g_max)",
-            "delta=self.base.delta)",
-            ["Theorem 3.1", "Remark 3.2", "Corollary S.7"],
-        ),
-        ("_discrete.py", "(abs(x - mean) / scale)", "(abs(x + mean) / scale)", ["Lemma C.1"]),
-        ("_sharp.py", "(1 - s) * (1 - 1e-9)", "(1 + s) * (1 - 1e-9)", ["Theorem S.5"]),
+        ("theorem_constants", without_c1_and_c2, ["Theorem 2.1"]),
+        ("LepskiGrid.tuning", without_the_union_bound, ["Theorem 3.1", "3.2", "S.7"]),
+        ("Discrete.sigma", off_centre, ["Lemma C.1"]),
+        ("_leaving_a_middle", lambda _: lambda p, s: p, ["Theorem S.5"]),
     ],
-    ids=["c1 = c2 = 1", "no union bound", "sigma off centre", "no guard for s + p < 1"],
 )
-def test_a_slip_in_the_source_fails_the_command(tmp_path, file, old, new, failing):
-    shutil.copytree(Path(theory.__file__).parents[1], tmp_path / "winsorlib")
-    source = tmp_path / "winsorlib" / "theory" / file
-    text = source.read_text("utf-8")
-    assert text.count(old) == 1
-    source.write_text(text.replace(old, new), "utf-8")
-    command = [sys.executable, "-X", "utf8", "-m", "winsorlib", "verify", *failing]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
-    assert done.returncode == 1
-    assert done.stdout.endswith(f"0 passed, {len(failing)} failed\n")
-    assert "FAILS at" in done.stdout
+def test_a_plausible_slip_fails_the_command(mutate, capsys, name, slip, failing):
+    mutate(name, slip)
+    assert main(["verify", *failing]) == 1
+    output = capsys.readouterr().out
+    assert output.endswith(f"0 passed, {len(failing)} failed\n")
+    assert "FAILS at" in output
+    assert "an error" not in output

@@ -9,13 +9,15 @@ import subprocess
 import sys
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import nbformat
 import pytest
 from pypdf import PdfReader
 
-ROOT = Path(__file__).parents[2]
+from booktools import ROOT
+from booktools.course.plan import lectures
+
+pytestmark = pytest.mark.xdist_group("print")
 PROBLEMS = dict(enumerate(sorted(ROOT.glob("book/problems/*.ipynb")), start=1))
 
 # For each part, a slip that a student might make: the right text, and what takes its place.
@@ -42,13 +44,14 @@ SLIPS = {
 
 
 def make_course():
-    return subprocess.run(["make", "course"], cwd=ROOT, stderr=subprocess.PIPE, text=True)
+    return subprocess.run(["make", "course"], cwd=ROOT, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
 def course(pdf):
     result = make_course()
     assert result.returncode == 0, result.stderr
+    assert "Running" not in result.stdout, "the PDF's run of the chapters should have served"
     return ROOT / "_build" / "course"
 
 
@@ -181,11 +184,10 @@ def test_the_student_gets_every_question_and_hint_and_no_solution(course, number
 
 def test_every_figure_of_the_lectures_is_a_file(course):
     expected = {"map-3.1"}
-    for path in ROOT.glob("book/[01]*.ipynb"):
+    for path in (ROOT / f"{name}.ipynb" for lecture in lectures() for name in lecture.chapters):
         tags = [cell.metadata.get("tags") for cell in nbformat.read(path, 4).cells]
         chapter = int(path.name[:2])
         expected |= {f"figure-{chapter}.{i + 1}" for i in range(tags.count(["caption"]))}
-    expected = {name for name in expected if "17." not in name}  # in no lecture
     for suffix in ("pdf", "png"):
         assert {p.stem for p in course.glob(f"instructor/*/figures/*.{suffix}")} == expected
     assert (course / "instructor/lecture-2/figures/figure-5.1.png").stat().st_size > 10_000

@@ -13,6 +13,8 @@ from docutils import nodes
 from booktools import BuildError
 from booktools.pdf.formulas import convert
 
+pytestmark = pytest.mark.xdist_group("print")
+
 # Two code points for one shape.
 SAME = {"\u0302": "^", "\u0303": "~", "\u0304": "¯", "‾": "―", "_": "―", "·": "⋅", "*": "∗"}
 # Typst leaves these two out of its MathML.

@@ -16,9 +16,11 @@ import requests
 import websocket
 from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[2]
-NOTEBOOKS = sorted(ROOT.glob("book/**/[!.]*.ipynb"))
-NOTEBOOKS = [path for path in NOTEBOOKS if "checkpoint" not in path.name]
+from booktools import ROOT
+from booktools.sources import notebooks
+
+pytestmark = pytest.mark.xdist_group("live")
+NOTEBOOKS = notebooks()
 PATIENCE = 120  # seconds; only a failing test waits so long
 
 
@@ -40,6 +42,10 @@ class Server:
 
     def ctrl_c(self):
         os.killpg(self.make.pid, signal.SIGINT)  # as a terminal does
+        self.make.wait(PATIENCE)
+
+    def terminate(self):
+        self.make.terminate()
         self.make.wait(PATIENCE)
 
 
@@ -364,7 +370,8 @@ def test_no_file_can_be_read_or_written_through_jupyter(server):
         assert requests.get(f"{server.origin}/{path}", headers=headers).status_code == 404
 
 
-def test_ctrl_c_ends_everything_and_the_page_says_so(browser, server):
+@pytest.mark.parametrize("stop", [Server.ctrl_c, Server.terminate])
+def test_stopping_ends_everything_and_the_page_says_so(browser, server, stop):
     page = browser.new_page()
     with make_live() as second:
         assert second.token != server.token
@@ -375,7 +382,7 @@ def test_ctrl_c_ends_everything_and_the_page_says_so(browser, server):
         folder = Path(cell.locator(".cell_output").inner_text().split()[0])
         processes = second.processes()
         assert second.kernels()
-        second.ctrl_c()
+        stop(second)
     assert [process for process in processes if process.is_running()] == []
     assert not folder.exists()
     assert finished(cell).startswith("The server has stopped.")

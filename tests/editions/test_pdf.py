@@ -4,7 +4,6 @@ import dataclasses
 import json
 import re
 import unicodedata
-from pathlib import Path
 
 import pytest
 from docutils import nodes
@@ -15,12 +14,12 @@ from booktools import BuildError
 from booktools.pdf.frames import frames
 from booktools.pdf.markup import Writer
 from booktools.pdf.typesetting import escaped, typeset
+from booktools.sources import notebooks
 from winsorlib.claims import LEDGER
 from winsorlib.plots import slider, trace
 
-ROOT = Path(__file__).parents[2]
-NOTEBOOKS = [path for path in ROOT.glob("book/**/*.ipynb") if "checkpoint" not in path.name]
-CELLS = [cell for path in NOTEBOOKS for cell in json.loads(path.read_text("utf-8"))["cells"]]
+pytestmark = pytest.mark.xdist_group("print")
+CELLS = [cell for path in notebooks() for cell in json.loads(path.read_text("utf-8"))["cells"]]
 
 
 def tagged(tag, kind="markdown"):

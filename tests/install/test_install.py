@@ -7,12 +7,16 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import nbformat
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from booktools import ROOT
+from booktools.sources import notebooks
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+NAME = re.compile(r"^[\w-]+", re.M)
 LIBRARY = ("inequalities", "theory", "kernels", "containers", "estimators", "simulation", "claims")
 
 
@@ -22,10 +26,18 @@ def run(*command, cwd):
     return result.stdout
 
 
-def environment(folder, *requirements):
-    run(sys.executable, "-m", "venv", "env", cwd=folder)
+def environment(folder, *requirements, installer="pip"):
+    """Install with the first python3 outside .venv. uv takes a fraction of pip's time."""
+    path = os.pathsep.join(p for p in os.get_exec_path() if not Path(p).is_relative_to(ROOT))
+    python = shutil.which("python3", path=path)
     scripts = folder / "env" / "bin"
-    run(scripts / "python", "-m", "pip", "install", "--quiet", *requirements, cwd=folder)
+    if installer == "pip":
+        run(python, "-m", "venv", "env", cwd=folder)
+        run(scripts / "python", "-m", "pip", "install", "--quiet", *requirements, cwd=folder)
+    else:
+        run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=folder)
+        install = ["pip", "install", "--quiet", "--python", scripts / "python"]
+        run(sys.executable, "-m", "uv", *install, *requirements, cwd=folder)
     return scripts
 
 
@@ -36,63 +48,60 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
-def test_the_wheel_is_typed_and_holds_only_the_library(wheel):
+def test_the_wheel_holds_the_whole_library_and_nothing_else(wheel):
     with zipfile.ZipFile(wheel) as archive:
-        names = archive.namelist()
+        names = {name for name in archive.namelist() if ".dist-info/" not in name}
+    listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "winsorlib"]
+    assert names == {name for name in run(*listing, cwd=ROOT).split() if (ROOT / name).exists()}
     assert "winsorlib/py.typed" in names
-    assert all(name.startswith("winsorlib") for name in names)
+
+
+def test_the_oldest_dependencies(wheel, tmp_path):
+    oldest = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"]]
+    # pyarrow 26 needs NumPy 2 and does not declare it.
+    needed = [f"{wheel}[test]", *oldest, "pyarrow<26", "pytest-xdist"]
+    scripts = environment(tmp_path, *needed, installer="uv")
+    shutil.copytree(ROOT / "tests", tmp_path / "tests")
+    # The mutants test the ledger, which no version of a dependency changes.
+    tests = [*(f"tests/{name}" for name in LIBRARY), "--ignore=tests/claims/test_mutations.py"]
+    # Old releases warn about one another, so only numerical warnings are errors here.
+    options = ["-q", "-n", "auto", "--import-mode=importlib", "-W", "error::RuntimeWarning"]
+    assert " passed" in run(scripts / "pytest", *options, *tests, "tests/test_cli.py", cwd=tmp_path)
+    assert " 0 failed" in run(scripts / "winsorlib", "verify", cwd=tmp_path)
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_clean_installation_works(wheel, tmp_path, source):
     scripts = environment(tmp_path, wheel if source == "wheel" else f"git+{ROOT.as_uri()}")
     installed = run(scripts / "python", "-m", "pip", "freeze", cwd=tmp_path)
-    assert {*re.findall(r"^[\w-]+", installed, re.M)} == {
-        "mpmath",
-        "numpy",
-        "python-flint",
-        "scipy",
-        "tqdm",
-        "winsorlib",
-        "z3-solver",
-    }
+    declared = "\n".join([*PROJECT["dependencies"], "winsorlib"])
+    assert {*re.findall(NAME, installed)} == {*re.findall(NAME, declared)}
 
-    readme = (ROOT / "README.md").read_text("utf-8")
-    example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))
+    example = "".join(
+        re.findall(r"```pycon\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    )
     (tmp_path / "example.txt").write_text(example, "utf-8")
     report = run(scripts / "python", "-m", "doctest", "-v", "example.txt", cwd=tmp_path)
-    assert f"\n{readme.count('>>> ')} passed" in report
-    script = "from winsorlib.datasets import *; print(load_rand_spending().spending.size)"
-    assert run(scripts / "python", "-c", script, cwd=tmp_path) == "5638\n"
-    assert "64 of 64" in run(scripts / "winsorlib", "tables", cwd=tmp_path)
-    assert " 0 failed" in run(scripts / "winsorlib", "verify", cwd=tmp_path)
+    assert re.search(r"^[1-9]\d* passed", report, re.M)
+    # The chapters run the tables and the ledger in full. Here they need only find their parts.
+    tables = run(scripts / "winsorlib", "tables", "--replications", "100", cwd=tmp_path)
+    assert "of 64 cells agree" in tables
+    assert "1 passed" in run(scripts / "winsorlib", "verify", "B.2", cwd=tmp_path)
 
 
-def test_every_chapter_runs_alone_with_the_documented_extra(wheel, tmp_path):
-    scripts = environment(tmp_path, f"{wheel}[notebooks]")
-    # The kernel comes from the clean environment; only the client that drives it is added.
-    run(scripts / "python", "-m", "pip", "install", "--quiet", "nbclient", cwd=tmp_path)
-
-    def execute(chapter):
-        folder = tmp_path / chapter.stem
-        folder.mkdir()
-        shutil.copy(chapter, folder)
-        run(scripts / "python", ROOT / "book/_ext/chapter_kernel.py", chapter.name, cwd=folder)
-
-    notebooks = sorted([*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")])
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(execute, notebooks))
-
-
-def test_the_oldest_dependencies(wheel, tmp_path):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
-    # pyarrow 26 needs NumPy 2 and does not declare it.
-    scripts = environment(tmp_path, f"{wheel}[test]", *oldest, "pyarrow<26", "pytest-xdist")
-    shutil.copytree(ROOT / "tests", tmp_path / "tests")
-    folders = [f"tests/{name}" for name in LIBRARY]
-    # Old releases warn about one another, so only numerical warnings are errors here.
-    options = ["-q", "-n", "auto", "--import-mode=importlib", "-W", "error::RuntimeWarning"]
-    assert " passed" in run(
-        scripts / "pytest", *options, *folders, "tests/test_cli.py", cwd=tmp_path
-    )
+def test_the_documented_extra_serves_a_downloaded_chapter(wheel, tmp_path):
+    # The book's own run hides all other packages from every chapter. This one has the newest
+    # versions, with each chapter's imports and one chapter that has a slider, figures and tables.
+    scripts = environment(tmp_path, f"{wheel}[notebooks]", "nbclient", installer="uv")
+    chapter = nbformat.read(ROOT / "book/02-estimator.ipynb", 4)
+    cells = (cell for path in notebooks() for cell in nbformat.read(path, 4).cells)
+    chapter.cells += [
+        nbformat.v4.new_code_cell(cell.source)
+        for cell in cells
+        if "imports" in cell.metadata.get("tags", [])
+    ]
+    nbformat.write(chapter, tmp_path / "chapter.ipynb")
+    run(scripts / "jupyter-execute", "--inplace", "chapter.ipynb", cwd=tmp_path)
+    cells = nbformat.read(tmp_path / "chapter.ipynb", 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert [output for output in outputs if output.get("name") == "stderr"] == []

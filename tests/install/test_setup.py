@@ -1,7 +1,6 @@
 """How make.py keeps .venv, tried on a checkout whose extras are two small packages."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -62,13 +61,13 @@ def python_that_first_runs(folder, code):
 @pytest.fixture
 def checkout(tmp_path):
     folder = tmp_path / "a clöne"
-    for name in ("editions", "tests", "winsorlib", "book/_ext"):
+    for name in ("booktools", "tests", "winsorlib"):
         (folder / name).mkdir(parents=True)
-    for path in [*ROOT.glob("[Mm]ake*"), ROOT / "requirements.txt", *ROOT.glob("editions/*.py")]:
+    for path in [*ROOT.glob("[Mm]ake*"), ROOT / "requirements.txt", *ROOT.glob("booktools/*.py")]:
         shutil.copy(path, folder / path.relative_to(ROOT))
     (folder / "pyproject.toml").write_text(PROJECT)
     (folder / "winsorlib/__init__.py").touch()
-    (folder / "book/_ext/run_chapters.py").write_text("import six, sys; print(sys.argv[1:])")
+    (folder / "booktools/refresh.py").write_text("import six, sys; print(sys.argv[1:])")
     report = "import mdurl, six, sys, winsorlib; print(sys.prefix, winsorlib.__file__)"
     (folder / "tests/benchmark.py").write_text(report)
     return folder
@@ -149,8 +148,8 @@ def test_an_old_python_is_told_so(checkout, tmp_path):
 
 
 def test_make_and_the_script_have_the_same_targets():
-    listed = re.search(r"TARGETS := (.+)", (ROOT / "Makefile").read_text())[1]
-    assert listed.split() == list(TARGETS)
+    for name in TARGETS:
+        assert make(ROOT, "--dry-run", name) == (0, f"python3 make.py {name}\n")
     result = subprocess.run([PYTHON, ROOT / "make.py", "bok"], capture_output=True, text=True)
     assert result.returncode == 1
     assert result.stderr.startswith("There is no target bok.")

@@ -125,11 +125,16 @@ def _parts(n: int, ranks: Array, outliers: int, delta: float, m: float) -> tuple
         s = np.maximum(beta_upper_quantile(*bottom, delta / 2 * _SHARES), outliers / n)
         # Charging what p and s really cost keeps the bound valid if an inverse is inexact.
         left = delta / 2 - special.betainc(*top, p) - special.betaincc(*bottom, s)
-        p = np.minimum(p, (1 - s) * (1 - 1e-9))
+        p = _leaving_a_middle(p, s)
         drift = drift_bound(s, p, outliers / n, m)
         noise = noise_bound(s, p, -np.log(left) / n, m)
         error = np.where((left > 0) & (p > 0) & np.isfinite(drift + noise), drift + noise, np.inf)
     return error, drift, noise, s, p
+
+
+def _leaving_a_middle(p: Floats, s: Floats) -> Floats:
+    """Lower p until s + p < 1, as Theorem S.5 needs."""
+    return np.minimum(p, (1 - s) * (1 - 1e-9))
 
 
 def tail_mean_bound(p: Floats, m: float) -> Floats:

@@ -4,6 +4,7 @@ Name some of the parts to run only those: ``make bench PARTS="long batch"``.
 """
 
 import argparse
+import inspect
 import math
 import multiprocessing
 import platform
@@ -16,6 +17,7 @@ import tempfile
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import dask.array as da
@@ -27,7 +29,7 @@ from scipy import stats
 
 import winsorlib as wl
 from winsorlib.inequalities import certify
-from winsorlib.simulation import ParetoMixture
+from winsorlib.simulation import ParetoMixture, reproduce_tables
 from winsorlib.theory import pivot_bound
 
 # εn is no integer at the sizes below, so that every library cuts at the same ranks.
@@ -144,9 +146,9 @@ def wide():
     report("winsorize along 250 rows of 3,000", best_times(tasks, 20), "array")
 
 
-def extra_memory(x):
+def extra_memory(x, function=ours):
     tracemalloc.start()
-    ours(x)
+    function(x)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / x.nbytes
@@ -218,12 +220,13 @@ def tables():
     command = [sys.executable, "-m", "winsorlib", "tables"]
     tasks = {
         "winsorlib tables": lambda: subprocess.run(command, check=True, capture_output=True),
+        "the same on one thread": reproduce_tables,
         "draws by Generator.pareto": lambda: draws(by_numpy),
         "draws by ParetoMixture": lambda: draws(
             lambda gamma, size: ParetoMixture(gamma).sample(size, rng=rng)
         ),
     }
-    report("Tables 1 and 2 in full", best_times(tasks, 3), "winsorlib tables")
+    report("Tables 1 and 2 in full", best_times(tasks, 3), "draws by Generator.pareto")
     print(f"  peak memory: {peak_megabytes(resource.RUSAGE_CHILDREN):.0f} MB")
 
 
@@ -261,6 +264,16 @@ def intervals():
     report("Many intervals, and the pivot", best_times(tasks, 3), "pivot_bound, n = 500")
 
 
+def memory():
+    x = heavy_tailed(10**7)
+    print("\nExtra memory at the peak, for 1e7 values, as a multiple of the input")
+    for function in (getattr(wl, name) for name in wl.__all__):
+        needs = inspect.signature(function).parameters if inspect.isfunction(function) else {}
+        if "x" in needs:
+            call = partial(function, sigma=2) if "sigma" in needs else function
+            print(f"  {function.__name__:28}{extra_memory(x, call):10.2f}")
+
+
 def prover():
     known = runpy.run_path(str(Path(__file__).parent / "inequalities/test_known.py"))["KNOWN"]
     seconds, undecided = {}, []
@@ -278,7 +291,7 @@ def prover():
 # A child process starts with its parent's peak memory, so the parts that measure it come first.
 PARTS = {
     f.__name__: f
-    for f in (tables, dask, long, batch, short, wide, patterns, mapped, intervals, prover)
+    for f in (tables, dask, long, batch, short, wide, patterns, mapped, memory, intervals, prover)
 }
 
 

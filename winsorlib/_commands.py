@@ -5,16 +5,19 @@ import io
 import math
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from tqdm import tqdm
 
 from winsorlib import __version__
+from winsorlib._kernels._threads import thread_count
 from winsorlib._parameters import count
 from winsorlib.claims import LEDGER, Claim, find
 from winsorlib.simulation import Cell, compare_with_paper, reproduce_tables
 from winsorlib.simulation._study import MAX_REPLICATIONS
 from winsorlib.simulation._tables import PAPER_REPLICATIONS
 
+_MOST_THREADS = 4  # each holds a few copies of a batch, of 4 MB each
 _TITLES = {1: "no contamination", 2: "10% contamination, estimators told eta = 0.2"}
 
 
@@ -87,7 +90,15 @@ def _verify(claims: Sequence[Claim], verbose: bool) -> int:
 
 
 def _tables(replications: int, seed: int) -> int:
-    cells = compare_with_paper(reproduce_tables(replications=replications, rng=seed, progress=True))
+    # Each batch has its own random stream, so threads change no digit.
+    pool = ThreadPoolExecutor(min(thread_count(-1), _MOST_THREADS))
+    try:
+        studies = reproduce_tables(
+            replications=replications, rng=seed, executor=pool, progress=True
+        )
+    finally:
+        pool.shutdown(cancel_futures=True)
+    cells = compare_with_paper(studies)
     print(f"Mean absolute errors from {replications:,} replications, seed {seed}.")
     print("Each cell: recomputed (standard error), then the paper's value.")
     for table, title in _TITLES.items():

@@ -129,6 +129,8 @@ def tail_fractions(eps: Any) -> tuple[float, float]:
 
 def count(name: str, value: Any, *, least: int = 1, most: float = _LARGEST) -> int:
     """Return a whole-number argument as an int; 1e6 is as good as 1_000_000."""
+    if type(value) is int and least <= value <= most:
+        return value
     if not _is_number(value := scalar(value)):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     number = float(value) if isinstance(value, Decimal) and not value.is_finite() else value

@@ -28,7 +28,6 @@ class Run:
 
     def __init__(self, notebook: NotebookNode) -> None:
         self.notebook = notebook
-        hide = f"for _ in {_undeclared_modules()}: __import__('sys').modules.setdefault(_)"
         self._client = NotebookClient(
             notebook,
             timeout=_TIMEOUT,
@@ -36,9 +35,10 @@ class Run:
             coalesce_streams=True,
             extra_arguments=[
                 "--log-level=ERROR",
+                "--InteractiveShell.colors=nocolor",  # a traceback may go to a log
                 "--InlineBackend.figure_formats=png",  # for the site
                 "--InlineBackend.figure_formats=svg",  # for print
-                f"--IPKernelApp.exec_lines={hide}",
+                "--ext=booktools.run.hiding",
             ],
         )
 
@@ -50,6 +50,7 @@ class Run:
             self._client.update_config(transport(Path(folder, "kernel")))
             # The user's start-up files could change what the cells compute.
             env = os.environ | {"IPYTHONDIR": folder, "PYTHONPATH": str(ROOT)}
+            env["HIDDEN_MODULES"] = " ".join(_undeclared_modules())
             self._client.execute(cwd=str(work), env=env)
         for cell in self.notebook.cells:
             for output in cell.get("outputs", []):

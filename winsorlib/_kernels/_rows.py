@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from winsorlib._kernels._selection import erased_by, winsorize_rows
+from winsorlib._kernels._selection import SHORT, erased_by, from_arranged, winsorize_rows
 from winsorlib._kernels._summary import BLOCK, CutsAndMean
 from winsorlib._kernels._sums import average, between, sums
 from winsorlib._typing import Array, Floats, Ranks
@@ -31,7 +31,10 @@ class Rows:
 
     def winsorize(self, ranks: Ranks, *, exact: bool = False, threads: int = 1) -> CutsAndMean:
         """Return the cut points of these ranks and the winsorized mean, as `winsorize_rows`."""
-        # Reading these off `ordered` would sum in another order, and change the last digit.
+        # Longer rows are partitioned. Reading those off `ordered` would sum them in another
+        # order, and change the last digit.
+        if self.n <= SHORT and not exact:
+            return from_arranged(self.ordered, ranks, with_mean=True)
         return winsorize_rows(self.values, ranks, exact=exact, threads=threads)
 
     def erased(self, ranks: Ranks) -> Array:

@@ -33,7 +33,7 @@ def winsorize_rows(rows: Array, ranks: Ranks, *, exact: bool, threads: int = 1) 
         )
     work = np.array(rows, None if exact else np.float64, order="C")
     _arrange(work, ranks)
-    return _from_arranged(work, ranks, with_mean=not exact)
+    return from_arranged(work, ranks, with_mean=not exact)
 
 
 def winsorize_short(values: Array, ranks: Ranks) -> CutsAndMean | None:
@@ -65,7 +65,7 @@ def _arrange(work: Array, ranks: Ranks) -> None:
         work[:, low_rank:].partition(high_rank - low_rank - 1, axis=1)
 
 
-def _from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> CutsAndMean:
+def from_arranged(work: Array, ranks: Ranks, *, with_mean: bool) -> CutsAndMean:
     """Read the results off rows that are sorted, or partitioned at both ranks."""
     n, (low_rank, high_rank) = work.shape[1], ranks
     low, high = work[:, low_rank - 1].copy(), work[:, high_rank - 1].copy()

@@ -141,6 +141,9 @@ def run_study(
     refusals = _refusals(estimators, draw(0, 1))
     usable = {name: estimator for name, estimator in estimators.items() if name not in refusals}
 
+    # Once a large block has been freed, glibc keeps the memory of one batch for the next. Otherwise
+    # it hands the pages back each time, and an eighth of the work goes to fetching them again.
+    np.empty(7 * BATCH)
     rows = max(1, BATCH // n)
     sizes = [min(rows, replications - start) for start in range(0, replications, rows)]
     task = functools.partial(_run_batch, draw, usable)

@@ -74,6 +74,7 @@ def diff() -> None:
     """Show the changes since the last commit, notebooks cell by cell. BASE=main names another."""
     prepare("diff")
     driver = "diff.jupyternotebook.command=git-nbdiffdriver diff"  # .gitattributes asks for it
+    driver += "" if sys.stdout.isatty() else " --no-color"
     _run("git", "-c", driver, "diff", os.environ.get("BASE", "HEAD"), "--", call=call_interactive)
 
 

@@ -1,8 +1,9 @@
 """Write the book's TeX as Typst, and refuse whatever is not understood.
 
 Pandoc can do this too, but without a warning it spaces ``|x|`` as a relation and misplaces an
-exponent after ``\\bigr``. The symbols and their classes come from docutils' tables. The tests
-compare Typst's reading of every formula in the book with MathJax's.
+exponent after ``\\bigr``. tex2typst 0.1.7 fails on ``gathered`` and on half-open intervals, drops
+the sizes of brackets and sets ``\\dots`` low between relations. The symbols and their classes come
+from docutils' tables. The tests compare Typst's reading of every formula with MathJax's.
 """
 
 import itertools

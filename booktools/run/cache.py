@@ -92,5 +92,6 @@ def _keep(run: NotebookNode, kept: Path) -> None:
 def _with_outputs(notebook: NotebookNode, run: NotebookNode) -> NotebookNode:
     for cell, fresh in zip(_code_cells(notebook), _code_cells(run), strict=True):
         cell.outputs, cell.execution_count = fresh.outputs, fresh.execution_count
-    notebook.metadata.language_info = run.metadata.language_info
+    # It names the version of Python, which would otherwise change in every contributor's diff.
+    notebook.metadata.setdefault("language_info", run.metadata.language_info)
     return notebook

@@ -15,11 +15,6 @@ from booktools.building import current_site
 from winsorlib import AdaptiveResult
 
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
-WITH_SLIDERS = [
-    f"book/{path.stem}"
-    for path in sorted(ROOT.glob("book/*.ipynb"))
-    if "vnd.plotly" in path.read_text("utf-8")
-]
 # The case that the text beside each slider discusses.
 OPENS_ON = {
     "book/02-estimator": "k = 5, mean 27.45",
@@ -122,6 +117,10 @@ def test_page(visit, name):
             assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8"), link
 
     page.set_viewport_size(PHONE)
+    # A long page takes seconds to load, so its slider is tried on this visit.
+    assert page.locator(".plotly-graph-div").count() == (name in OPENS_ON)
+    if name in OPENS_ON:
+        check_slider(page, OPENS_ON[name])
     page.evaluate(UNFOLD)
     assert cut_off(page, "article .math, article mjx-container[display]") == []
     page.set_viewport_size(LAPTOP)
@@ -172,9 +171,8 @@ def test_a_verdict_unfolds(visit):
     assert verdict.locator("table").is_visible()
 
 
-@pytest.mark.parametrize("name", WITH_SLIDERS)
-def test_a_slider_opens_on_its_case_and_answers_to_keys_and_pointer(visit, name):
-    page = visit(name)
+def check_slider(page, opens_on):
+    """It opens on its case, and answers to keys and pointer."""
     curves, figure = page.locator(".scatterlayer"), page.locator("[role=group]:has(.scatterlayer)")
 
     def moves(action):
@@ -186,7 +184,7 @@ def test_a_slider_opens_on_its_case_and_answers_to_keys_and_pointer(visit, name)
         return figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
 
     start = figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
-    assert page.locator(".slider-group > .slider-label").text_content() == OPENS_ON[name]
+    assert page.locator(".slider-group > .slider-label").text_content() == opens_on
     assert moves(lambda: figure.press("ArrowLeft")) == start - 1
     assert moves(lambda: figure.press("ArrowRight")) == start
     rail = page.locator(".slider-rail-touch-rect")
@@ -206,38 +204,32 @@ def test_an_old_address_leads_to_the_same_place(visit):
     assert visit("book/api").url.endswith("/book/reference/api.html")
 
 
-@pytest.mark.parametrize(
-    ("text", "action", "expected"),
-    [
-        ("Lemma B.5", "hover", "(B.23)"),
+def test_a_number_previews_what_it_stands_for(visit):
+    page = visit("book/10-theorem", LAPTOP)
+    card = page.get_by_role("tooltip")
+    for text, action, expected in [
         ("Lemma B.3", "focus", "Bounds on c₁ and c₂"),
         ("(4)", "focus", "(4)"),
-    ],
-)
-def test_a_number_previews_what_it_stands_for(visit, text, action, expected):
-    page = visit("book/10-theorem", LAPTOP)
-    link, card = page.get_by_role("link", name=text, exact=True).first, page.get_by_role("tooltip")
-    getattr(link, action)()
-    expect(card).to_contain_text(expected)
-    assert card.locator("mjx-container").count() > 0
-    expect(card).to_be_in_viewport(ratio=0.99)
-    page.keyboard.press("Escape")
-    expect(card).to_be_hidden()
+        ("Lemma B.5", "hover", "(B.23)"),
+    ]:
+        getattr(page.get_by_role("link", name=text, exact=True).first, action)()
+        expect(card).to_contain_text(expected)
+        expect(card.locator("mjx-container").first).to_be_attached()
+        expect(card).to_be_in_viewport(ratio=0.99)
+        page.keyboard.press("Escape")
+        expect(card).to_be_hidden()
 
 
-@pytest.mark.parametrize(
-    ("query", "address"),
-    [
-        ("Lemma B.5", "08-cutpoints.html"),
-        ("Theorem 2.1", "10-theorem.html"),
-        ("Theorem S.10", "16-interval.html"),
-        ("Remark 3.1", "12-lepski.html"),
-    ],
-)
-def test_a_search_for_a_result_finds_it_first(visit, query, address):
-    page = visit("search", LAPTOP, suffix=f"?q={query}")
-    first = page.locator("ul.search li a").first
-    assert address in first.get_attribute("href")
+def test_a_search_for_a_result_finds_it_first(visit):
+    for query, address in [
+        ("Theorem 2.1", "10-theorem.html#theorem-2-1"),
+        ("Theorem S.10", "16-interval.html#theorem-s-10"),
+        ("Remark 3.1", "12-lepski.html#remark-3-1"),
+        ("Lemma B.5", "08-cutpoints.html#lemma-b-5"),
+    ]:
+        page = visit("search", LAPTOP, suffix=f"?q={query}")
+        first = page.locator("ul.search li a").first
+        assert first.get_attribute("href").endswith(address)
     first.click()
     expect(page.locator(".result > .admonition-title", has_text=query).first).to_be_in_viewport()
 

@@ -41,7 +41,7 @@ class Checkout:
         return nbformat.read(self.root / f"book/{name}.ipynb", 4)
 
     def start(self, *arguments, program="make", **environment):
-        inherited = ("PYTHON", "MAKEFLAGS", "MAKELEVEL", "MFLAGS", "PYTEST_ADDOPTS")
+        inherited = ("PYTHON", "MAKEFLAGS", "MAKELEVEL", "MFLAGS", "PYTEST_ADDOPTS", "TESTS")
         kept = {name: value for name, value in os.environ.items() if name not in inherited}
         path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
         return subprocess.Popen(

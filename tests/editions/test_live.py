@@ -166,7 +166,12 @@ def outputs(page):
     )
 
 
-def test_every_cell_is_a_text_box_with_the_notebooks_code(visit):
+def test_every_cell_is_a_text_box_with_the_notebooks_code(visit, tab, request):
+    # Typesetting the formulas would take most of the time.
+    tab[0].route(
+        "**/tex-*.js*", lambda route: route.fulfill(body="", content_type="text/javascript")
+    )
+    request.addfinalizer(tab[0].unroute_all)
     for path in NOTEBOOKS:
         page = visit(path.relative_to(ROOT / "book").with_suffix("").as_posix())
         code = [

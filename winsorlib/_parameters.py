@@ -80,7 +80,11 @@ def _as_float(name: str, value: Any, allowed: _Range) -> float:
 
 def _as_typed(value: Any) -> Any:
     """Return the shortest decimal that a float of less than double precision stands for."""
-    if value.dtype.itemsize >= 8 or not math.isfinite(wide := float(value)):
+    if (
+        value.dtype.kind in "iu"
+        or value.dtype.itemsize >= 8
+        or not math.isfinite(wide := float(value))
+    ):
         return value
     with np.errstate(all="ignore"):
         decimals = (float(f"{wide:.{digits}g}") for digits in range(1, 10))

@@ -61,6 +61,10 @@ def test_a_narrow_float_means_what_was_typed(kind):
     assert theory.cut_rank(100, eps=kind(0.07)) == 7
 
 
+def test_a_narrow_integer_is_taken_as_it_is():
+    assert wl.error_bound(np.uint8(255), sigma=np.int8(127)) == wl.error_bound(255, sigma=127)
+
+
 @pytest.mark.parametrize("sigma", [2 * u.m, np.array(2.0) * pint.UnitRegistry().m, np.ma.masked])
 def test_a_unit_or_a_mask_is_not_dropped_from_a_number(sigma):
     for given in [sigma] if sigma is np.ma.masked else [sigma, xr.DataArray(sigma)]:

@@ -62,7 +62,7 @@ def _in_order_of(meta: Data, chunk: Data, name: str) -> Data:
     return chunk.reindex(columns=meta.columns)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _ChunkOpener:
     """Opens each chunk as Dask's meta describes it. It is sent to the workers."""
 

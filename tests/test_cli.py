@@ -9,6 +9,7 @@ import pytest
 
 from winsorlib import _commands, claims
 from winsorlib._cli import main
+from winsorlib.simulation import compare_with_paper, reproduce_tables
 
 
 def test_tables(capsys):
@@ -19,6 +20,14 @@ def test_tables(capsys):
     assert outputs[0] == outputs[1] != outputs[2]
     assert outputs[0].count("N/A") == 12
     assert "0.748" in outputs[0]
+
+
+def test_the_threads_of_tables_change_no_cell(monkeypatch):
+    # Chapter 14 compares the same call, in full and on one thread, with the paper.
+    found = []
+    monkeypatch.setattr(_commands, "_format", lambda cell: found.append(cell) or "")
+    assert main(["tables", "--replications", "3000"]) == 0
+    assert {*found} == {*compare_with_paper(reproduce_tables(replications=3000))}
 
 
 def test_verify_prints_a_line_for_each_claim(capsys):

@@ -5,6 +5,7 @@
 
 import contextlib
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -15,16 +16,11 @@ _T = TypeVar("_T")
 
 _silenced: ContextVar[type[Warning] | None] = ContextVar("silenced", default=None)
 _refusing: ContextVar[bool] = ContextVar("refusing", default=False)
+_FILTER_LOCK, _refusers = threading.Lock(), 0
 
 
 class SmallSampleWarning(RuntimeWarning):
     """A sample is too short for the estimator, whose result for it is NaN."""
-
-    def __init__(self, *args: object) -> None:
-        super().__init__(*args)
-        # Raising here, and not in `warn`, also serves a user's estimator that gives this warning.
-        if _refusing.get():
-            raise self
 
 
 class ClippingWarning(UserWarning):
@@ -36,9 +32,30 @@ def silencing(category: type[Warning]) -> contextlib.AbstractContextManager[None
     return _setting(_silenced, category)
 
 
-def refusing_short_samples() -> contextlib.AbstractContextManager[None]:
-    """Have a SmallSampleWarning raised for a while."""
-    return _setting(_refusing, True)
+class _WhileRefusing(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return _refusing.get() and issubclass(category, SmallSampleWarning)
+
+
+class _Refusal(Warning, metaclass=_WhileRefusing):
+    """The category of a filter that matches only in the threads that ask for it."""
+
+
+@contextlib.contextmanager
+def refusing_short_samples() -> Iterator[None]:
+    """Have a SmallSampleWarning raised for a while, unless an estimator filters it itself."""
+    global _refusers
+    with _FILTER_LOCK:
+        _refusers += 1
+        warnings.simplefilter("error", _Refusal)
+    try:
+        with _setting(_refusing, True):
+            yield
+    finally:
+        with _FILTER_LOCK, contextlib.suppress(ValueError):
+            _refusers -= 1
+            if not _refusers:
+                warnings.filters.remove(("error", None, _Refusal, None, 0))  # type: ignore[attr-defined]
 
 
 @contextlib.contextmanager

@@ -165,3 +165,12 @@ def test_a_users_estimator_can_decline_with_the_librarys_warning():
 
     study = run_study(StudentT(3), {"mine": mine, "average": np.mean}, n=5, replications=2)
     assert study.refusals == {"mine": "too short for me"}
+
+
+def test_an_estimator_that_handles_the_warning_itself_has_not_declined():
+    def with_fallback(x, axis):
+        with warnings.catch_warnings(action="ignore"):
+            return np.nan_to_num(winsorized_mean(x, lambda2=100, axis=axis))
+
+    study = run_study(StudentT(3), {"mine": with_fallback}, n=5, replications=2)
+    assert study.mean_absolute_error == {"mine": 0}

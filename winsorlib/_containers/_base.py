@@ -132,11 +132,14 @@ class Container:
         mask = np.broadcast_to(np.asarray(mask, bool), values.shape)
         self.numbers = Numbers(values, mask if own is None else own | mask, missing)
 
-    def hide_values(self, fills: list[float]) -> None:
-        """Leave out the entries that have one of these values."""
+    def hide_values(self, fills: list[float]) -> bool:
+        """Leave out the entries that have one of these values, and return whether any may."""
         values, _, missing = self.numbers
         filled = is_filled(values, fills)
-        self.hide(filled if missing is None else filled & ~missing)
+        filled = filled if missing is None else filled & ~missing
+        if found := bool(filled.any()):
+            self.hide(filled)
+        return found
 
     def require_exact(self, cuts: Cuts) -> None:
         """Refuse if clipping would return integers that float64 has rounded."""
@@ -189,11 +192,8 @@ class Wrapper(Container):
         self._inner.hide(mask)
         self.numbers = self._inner.numbers
 
-    def hide_values(self, fills: list[float]) -> None:
-        if self.chunks is None:
-            super().hide_values(fills)
-        else:
-            self.chunks.hide_values(fills)
+    def hide_values(self, fills: list[float]) -> bool:
+        return super().hide_values(fills) if self.chunks is None else self._inner.hide_values(fills)
 
     def require_exact(self, cuts: Cuts) -> None:
         self._inner.require_exact(cuts)

@@ -116,8 +116,9 @@ class _Collection(Container):
     def align(self, sigma: Any, axes: Axes) -> Any:
         return self._meta.align(sigma, axes)
 
-    def hide_values(self, fills: list[float]) -> None:
+    def hide_values(self, fills: list[float]) -> bool:
         self._open_chunk = replace(self._open_chunk, fills=tuple(fills))
+        return True
 
     def require_exact(self, cuts: Cuts) -> None:
         if cuts.low.dtype.kind == "f":

@@ -16,7 +16,7 @@ from winsorlib._containers import (
 )
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, is_a
-from winsorlib._containers._fill_values import declared_fills
+from winsorlib._containers._fill_values import declared_fills, warn_of_fills
 from winsorlib._containers._text import refuse_file
 from winsorlib._typing import Data
 
@@ -59,8 +59,8 @@ def open_container(x: Data, name: str = "x", *, gather: bool = True) -> Containe
     if type(x) is np.ndarray:
         return PlainArray(x, name)
     container = _of_its_family(x, name, gather)
-    if fills := declared_fills(x):
-        container.hide_values(fills)
+    if (fills := declared_fills(x)) and container.hide_values(fills):
+        warn_of_fills(name, fills)
     return container
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import NO_UNIT, Container, Opener, Wrapper, is_a
 from winsorlib._containers._durations import Durations
-from winsorlib._containers._fill_values import declared_fills, is_filled
+from winsorlib._containers._fill_values import declared_fills, is_filled, warn_of_fills
 from winsorlib._typing import Data
 
 _SCALARS = (numbers.Number, np.generic, Decimal, str, bytes, datetime.timedelta, type(None))
@@ -55,8 +55,10 @@ def _item_values_and_mask(item: Data, name: str, opener: Opener) -> tuple[Data, 
     single = getattr(item, "shape", None) == ()
     if single and is_a(item, "xarray", "DataArray", "Variable"):
         value, mask = _item_values_and_mask(item.data, name, opener)
-        fills = declared_fills(item)
-        return value, True if fills and is_filled(np.asarray(value), fills) else mask
+        if (fills := declared_fills(item)) and is_filled(np.asarray(value), fills):
+            warn_of_fills(name, fills)
+            return value, True
+        return value, mask
     if single:
         item = (item if hasattr(item, "reshape") else np.asanyarray(item)).reshape(1)
     inner = opener(item, name)

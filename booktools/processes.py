@@ -15,8 +15,8 @@ _GRACE = 10  # seconds in which a command may clean up, before it is killed
 
 
 def call(*command: str | Path, env: Mapping[str, str] | None = None) -> int:
-    """Return the exit status. A command that is stopped takes all that it started with it."""
-    if sys.platform == "win32":  # where Ctrl-C reaches every process, and SIGTERM cannot be caught
+    """Return the exit status. After a signal, end all that the command started, and raise."""
+    if sys.platform == "win32":  # which has no SIGTERM; each command ends its own kernels
         return call_interactive(*command, env=env)
     received: list[int] = []
     with _handling(received.append):
@@ -28,6 +28,8 @@ def call(*command: str | Path, env: Mapping[str, str] | None = None) -> int:
             family = _living(family)
         if received:
             _stop(child, _living(family), interrupted=received[0] == signal.SIGINT)
+            child.wait()
+            raise KeyboardInterrupt
         return child.wait()
 
 

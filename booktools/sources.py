@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -9,20 +10,26 @@ from pathlib import Path
 
 from booktools import ROOT
 
+_ALL = ("book", "booktools", "_config.yml", "_toc.yml")
 _STAMP = ".sources"
 
 
 def notebooks() -> list[Path]:
-    """Return the chapters, the problems and the reference pages that have code."""
-    return [path for path in _files("book") if path.suffix == ".ipynb"]
+    """Return the notebooks that _toc.yml lists. Any other in book/ is a reader's own."""
+    pages = re.findall(r"^[ -]*(?:root|file): *(\S+)", (ROOT / "_toc.yml").read_text("utf-8"), re.M)
+    return [path for page in pages if (path := ROOT / f"{page}.ipynb").exists()]
 
 
-def fingerprint(*names: str) -> str:
-    """Return a text that changes with these files and folders, the library, or the pins."""
+def fingerprint(*names: str, with_times: bool = False) -> str:
+    """Return a text that changes with these files and folders, the library, or the pins.
+
+    `with_times` also notices a change that was undone, which matters while a build reads them.
+    """
     # The pins differ between versions of Python.
     digest = hashlib.sha256(repr(sys.version_info[:2]).encode())
     for path in _files(*names, "winsorlib", "requirements.txt", "pyproject.toml"):
-        digest.update(path.relative_to(ROOT).as_posix().encode())
+        time = path.stat().st_mtime_ns if with_times else 0
+        digest.update(f"{path.relative_to(ROOT).as_posix()} {time}".encode())
         digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()[:16]
 
@@ -30,20 +37,17 @@ def fingerprint(*names: str) -> str:
 def is_current(folder: Path) -> bool:
     """Return whether `rebuilding` has filled this folder from the sources as they are now."""
     stamp = folder / _STAMP
-    return stamp.exists() and stamp.read_text("ascii") == _everything()
+    return stamp.exists() and stamp.read_text("ascii") == fingerprint(*_ALL)
 
 
 @contextlib.contextmanager
 def rebuilding(folder: Path) -> Iterator[None]:
     """Empty a folder for a build, and mark it as current if the build succeeds."""
-    sources = _everything()
+    before = fingerprint(*_ALL, with_times=True)
     shutil.rmtree(folder, ignore_errors=True)
     yield
-    (folder / _STAMP).write_text(sources, "ascii")
-
-
-def _everything() -> str:
-    return fingerprint("book", "booktools", "_config.yml", "_toc.yml")
+    if before == fingerprint(*_ALL, with_times=True):
+        (folder / _STAMP).write_text(fingerprint(*_ALL), "ascii")
 
 
 def _files(*names: str) -> list[Path]:

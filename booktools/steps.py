@@ -56,5 +56,6 @@ def store() -> bool:
     Return whether they have changed.
     """
     old, new = STORED.read_text("utf-8"), json.dumps(count(), indent=1, ensure_ascii=False) + "\n"
-    STORED.write_text(new, "utf-8", newline="\n")
+    if new != old:
+        STORED.write_text(new, "utf-8", newline="\n")
     return new != old

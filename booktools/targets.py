@@ -34,7 +34,7 @@ def test() -> None:
     """Run the unit tests, the doctests, and every chapter under nbval. TESTS=book names some."""
     prepare("suite")
     nbval = ["--nbval", "--nbval-current-env"]
-    chosen = shlex.split(os.environ.get("TESTS", "tests winsorlib book"))
+    chosen = os.environ.get("TESTS", "tests winsorlib book").split()
     _pytest("--dist=loadfile", *nbval, *chosen)
 
 

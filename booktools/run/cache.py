@@ -17,6 +17,7 @@ from booktools.run.pool import finishing
 from booktools.sources import fingerprint
 
 _RUNS = BUILD / "runs"
+_RUNNER = "booktools/run"
 
 
 def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
@@ -24,7 +25,8 @@ def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
 
     A notebook that fails is reported at once. The error is raised when the others have run.
     """
-    library, due, failed = _library(), {}, []
+    untouched = fingerprint(_RUNNER, with_times=True)
+    library, due, failed = fingerprint(_RUNNER), {}, []
     for path in paths:
         notebook = _read(path)
         if (kept := _kept(path, notebook, library)).exists():
@@ -36,7 +38,8 @@ def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
             # The text may have been edited meanwhile, and `make refresh` must not undo that.
             notebook, run = _read(path), due[path].notebook
             kept = _kept(path, run, library)
-            if error is None and kept != _kept(path, notebook, _library()):
+            changed = untouched != fingerprint(_RUNNER, with_times=True)
+            if error is None and (changed or kept != _kept(path, notebook, library)):
                 error = BuildError("Its code or the library changed while it ran.")
             if error is None:
                 _keep(run, kept)
@@ -55,10 +58,6 @@ def for_screen(notebook: NotebookNode) -> str:
             if "image/png" in output.get("data", {}):
                 output.data.pop("image/svg+xml", None)
     return f"{nbformat.writes(notebook)}\n"
-
-
-def _library() -> str:
-    return fingerprint("booktools/run")
 
 
 def _read(path: Path) -> NotebookNode:

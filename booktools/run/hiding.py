@@ -16,4 +16,6 @@ def load_ipython_extension(shell: Any) -> None:
         ) -> ModuleSpec | None:
             return None if fullname in hidden else super().find_spec(fullname, path, target)
 
+    for name in [name for name in sys.modules if name.partition(".")[0] == "booktools"]:
+        del sys.modules[name]
     sys.meta_path[sys.meta_path.index(PathFinder)] = Finder

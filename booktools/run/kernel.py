@@ -50,7 +50,7 @@ class Run:
             self._client.update_config(transport(Path(folder, "kernel")))
             # The user's start-up files could change what the cells compute.
             env = os.environ | {"IPYTHONDIR": folder, "PYTHONPATH": str(ROOT)}
-            env["HIDDEN_MODULES"] = " ".join(_undeclared_modules())
+            env["HIDDEN_MODULES"] = " ".join(["book", "booktools", "tests", *_undeclared_modules()])
             self._client.execute(cwd=str(work), env=env)
         for cell in self.notebook.cells:
             for output in cell.get("outputs", []):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from pathlib import Path
 
 from booktools.run.kernel import Run
@@ -24,8 +24,11 @@ def finishing(runs: Mapping[Path, Run]) -> Generator[tuple[Path, BaseException |
     try:
         for number, path in enumerate(runs, start=1):
             futures[pool.submit(execute, path, number)] = path
-        for future in as_completed(futures):
-            yield futures[future], future.exception()
+        pending = set(futures)
+        while pending:
+            # On Windows, Ctrl-C cannot break a wait that has no end.
+            done, pending = wait(pending, 0.5, FIRST_COMPLETED)
+            yield from ((futures[future], future.exception()) for future in done)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         # A kernel that is only now starting is killed in a later round.

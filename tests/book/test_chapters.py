@@ -11,12 +11,12 @@ import sys
 import pytest
 
 from booktools import ROOT
-from booktools.sources import notebooks
 from booktools.steps import count, kind
 from winsorlib.claims import LEDGER
 
+PATHS = sorted(path for path in ROOT.glob("book/**/*.ipynb") if "checkpoint" not in path.name)
 # A chapter goes by its name without the number, as in the ledger.
-NAMES = {path: re.sub(r"^\d\d-", "", path.stem) for path in notebooks()}
+NAMES = {path: re.sub(r"^\d\d-", "", path.stem) for path in PATHS}
 CELLS = {name: json.loads(path.read_text("utf-8"))["cells"] for path, name in NAMES.items()}
 TEXT = {name: "\n".join("".join(cell["source"]) for cell in cells) for name, cells in CELLS.items()}
 TEACHING = [name for path, name in NAMES.items() if name != path.stem]

@@ -35,7 +35,12 @@ class Checkout:
 
     def chapter(self, name, code, prose="# Title"):
         cells = [nbformat.v4.new_markdown_cell(prose), nbformat.v4.new_code_cell(code)]
-        self.write(f"book/{name}.ipynb", nbformat.writes(nbformat.v4.new_notebook(cells=cells)))
+        self.write_notebook(name, nbformat.v4.new_notebook(cells=cells))
+
+    def write_notebook(self, name, notebook):
+        self.write(f"book/{name}.ipynb", nbformat.writes(notebook))
+        pages = sorted(path.stem for path in self.root.glob("book/*.ipynb"))
+        self.write("_toc.yml", "".join(f"  - file: book/{page}\n" for page in pages))
 
     def read(self, name):
         return nbformat.read(self.root / f"book/{name}.ipynb", 4)

@@ -32,8 +32,10 @@ def test_a_run_is_reused_until_the_code_the_library_or_a_pin_changes(checkout):
     checkout.write("winsorlib/__init__.py", "N = 1")
     checkout.chapter("a", "import winsorlib; print(winsorlib.N)")
     checkout.chapter("b", "pass")
+    checkout.write("book/Untitled.ipynb", nbformat.writes(notebook_of("1 / 0")))
     assert ran(checkout.make("refresh")) == ["a", "b"]
 
+    (checkout.root / "book/Untitled.ipynb").unlink()
     checkout.chapter("a", "import winsorlib; print(winsorlib.N)", prose="New words")
     checkout.chapter("b", "print(2)")
     assert ran(checkout.make("refresh")) == ["b"]
@@ -51,7 +53,7 @@ def test_a_new_step_is_counted_and_reaches_the_pages_that_show_the_counts(checko
     checkout.chapter("counts", "pass")
     proof = notebook_of("certify = verify = print", "certify(1)", 'verify("Lemma 1")')
     proof.cells[1].metadata.tags = ["step"]
-    checkout.write("book/01-proof.ipynb", nbformat.writes(proof))
+    checkout.write_notebook("01-proof", proof)
     assert ran(checkout.make("refresh", "CHAPTERS=book/01-*")) == ["01-proof", "counts"]
     counts = json.loads((checkout.root / "winsorlib/claims/_steps.json").read_text())
     assert counts["Lemma 1"]["proved"] == 1
@@ -84,6 +86,12 @@ def test_an_edit_during_the_run_is_not_overwritten(checkout):
     assert code.execution_count is None
 
 
+def test_a_run_is_not_kept_if_the_library_changed_and_changed_back(checkout):
+    library = f"pathlib.Path({str(checkout.root / 'winsorlib/__init__.py')!r})"
+    checkout.chapter("a", f"import pathlib\nfor text in ('N = 2', ''): {library}.write_text(text)")
+    assert "changed while it ran" in checkout.make("refresh", succeeds=False)
+
+
 def test_one_run_has_a_figure_for_print_and_for_the_screen():
     notebook = notebook_of("import matplotlib.pyplot as plt; plt.plot([1, 2]); plt.show()")
     Run(notebook).execute()
@@ -93,9 +101,10 @@ def test_one_run_has_a_figure_for_print_and_for_the_screen():
 
 
 def test_a_notebook_has_no_files_and_only_the_documented_packages():
-    assert outputs_of("import os, pandas, plotly; print(os.listdir())")[0][0].text == "[]\n"
-    with pytest.raises(Exception, match="ModuleNotFoundError"):
-        outputs_of("import polars")
+    modules = "pandas", "plotly", "winsorlib", "polars", "sphinx", "booktools"
+    code = f"print(os.listdir(), [name for name in {modules} if importlib.util.find_spec(name)])"
+    (printed,) = outputs_of(f"import importlib.util, os; {code}")[0]
+    assert printed.text == "[] ['pandas', 'plotly', 'winsorlib']\n"
 
 
 def test_a_failed_check_of_the_text_lets_a_reader_go_on_and_fails_the_build():

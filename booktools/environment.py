@@ -50,9 +50,11 @@ def prepare(extra: str) -> None:
     if extra in record.extras:
         return
     print(f'Installing the packages of "{extra}" into .venv. This can take minutes.', flush=True)
-    install = ["install", "--quiet", "--constraint", "requirements.txt", "--editable"]
+    install = ["install", "-q", "--no-compile", "--constraint", "requirements.txt", "--editable"]
     if call(PYTHON, "-m", "pip", *install, f".[{extra}]"):
         raise BuildError("The installation failed, as pip explains above.")
+    # pip would compile on one core. As there, a file that does not compile is no error.
+    call(PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j", "0", VENV)
     # Building the font cache inside a chapter would add a message to its output.
     subprocess.run([PYTHON, "-c", "import matplotlib.pyplot"], capture_output=True)
     record.pins, record.packages = pins, _packages()

@@ -22,7 +22,8 @@ def finishing(runs: Mapping[Path, Run]) -> Generator[tuple[Path, BaseException |
 
     pool, futures = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)), {}
     try:
-        for number, path in enumerate(runs, start=1):
+        # The book starts with its quickest pages, which are best kept to even out the cores.
+        for number, path in enumerate(reversed(list(runs)), start=1):
             futures[pool.submit(execute, path, number)] = path
         pending = set(futures)
         while pending:

@@ -85,6 +85,7 @@ def test_a_miss_is_followed_by_another_attempt(monkeypatch):
 
 @pytest.mark.parametrize("position", [0, 123_456, -1])
 @pytest.mark.parametrize("n", [150, 5000, _selection.LONG + 1])
+@pytest.mark.filterwarnings("ignore:.* missing values")
 def test_one_nan_propagates_on_every_route(n, position):
     x = np.random.default_rng(0).standard_normal((2, n))
     x[0, position % n] = np.nan

@@ -86,7 +86,7 @@ def test_a_clean_installation_works(wheel, tmp_path, source):
     # The chapters run the tables and the ledger in full. Here they need only find their parts.
     tables = run(scripts / "winsorlib", "tables", "--replications", "100", cwd=tmp_path)
     assert "of 64 cells agree" in tables
-    assert "1 passed" in run(scripts / "winsorlib", "verify", "B.2", cwd=tmp_path)
+    assert "1 passed" in run(scripts / "winsorlib", "verify", "B.4", cwd=tmp_path)
 
 
 def test_the_documented_extra_serves_a_downloaded_chapter(wheel, tmp_path):

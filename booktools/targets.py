@@ -73,7 +73,8 @@ def refresh() -> None:
 def diff() -> None:
     """Show the changes since the last commit, notebooks cell by cell. BASE=main names another."""
     prepare("diff")
-    driver = "diff.jupyternotebook.command=git-nbdiffdriver diff"  # .gitattributes asks for it
+    # .gitattributes asks for this driver. The details are the execution counts.
+    driver = "diff.jupyternotebook.command=git-nbdiffdriver diff --ignore-details"
     driver += "" if sys.stdout.isatty() else " --no-color"
     _run("git", "-c", driver, "diff", os.environ.get("BASE", "HEAD"), "--", call=call_interactive)
 

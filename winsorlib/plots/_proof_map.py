@@ -50,7 +50,8 @@ def proof_map(claims: Sequence[Claim], *, name: str = "map") -> Display:
             parts.append(f'<path d="{_curve(points)}" {style}/>')
     parts += [_node(claim, *place[claim.name]) for claim in claims]
     text = "\n".join(f"{route[0]} -> {route[-1]}" for route in routes)
-    return Display({"text/html": "".join([*parts, "</svg>"]), "text/plain": text})
+    # A line for each box and arrow keeps the diff of a stored notebook short.
+    return Display({"text/html": "\n".join([*parts, "</svg>"]), "text/plain": text})
 
 
 def _layout(parents: dict[str, list[str]]) -> tuple[dict[str, _Point], list[list[str]]]:

@@ -140,6 +140,11 @@ def winsorize(
         a NaN propagates, is all NaN. For a Dask collection the cut points are found at once,
         and the result is a lazy collection; but a Dask DataFrame is gathered unless `axis` is 0.
 
+    Warns
+    -----
+    RuntimeWarning
+        If a missing value propagates, so that its whole sample becomes missing.
+
     Examples
     --------
     >>> from winsorlib import winsorize

@@ -264,13 +264,27 @@ def intervals():
     report("Many intervals, and the pivot", best_times(tasks, 3), "pivot_bound, n = 500")
 
 
+def groups():
+    x, y = heavy_tailed(2, 1000)
+    # A new δ each time defeats the caches of bets.
+    deltas = iter(np.linspace(0.01, 0.011, 20))
+    compare = partial(wl.difference_interval, x, y, sigma=(2, 3))
+    tasks = {
+        "the same design again": compare,
+        "a new design": lambda: compare(delta=next(deltas)),
+        "a new design, m = 1.5": lambda: compare(m=1.5, delta=next(deltas)),
+    }
+    report("difference_interval on two groups of 1,000", best_times(tasks, 10), "a new design")
+
+
 def memory():
     x = heavy_tailed(10**7)
     print("\nExtra memory at the peak, for 1e7 values, as a multiple of the input")
     for function in (getattr(wl, name) for name in wl.__all__):
         needs = inspect.signature(function).parameters if inspect.isfunction(function) else {}
         if "x" in needs:
-            call = partial(function, sigma=2) if "sigma" in needs else function
+            others = {"sigma": 2, "y": x[:1000]}
+            call = partial(function, **{name: v for name, v in others.items() if name in needs})
             print(f"  {function.__name__:28}{extra_memory(x, call):10.2f}")
 
 
@@ -291,7 +305,20 @@ def prover():
 # A child process starts with its parent's peak memory, so the parts that measure it come first.
 PARTS = {
     f.__name__: f
-    for f in (tables, dask, long, batch, short, wide, patterns, mapped, memory, intervals, prover)
+    for f in (
+        tables,
+        dask,
+        long,
+        batch,
+        short,
+        wide,
+        patterns,
+        mapped,
+        memory,
+        intervals,
+        groups,
+        prover,
+    )
 }
 
 

@@ -147,6 +147,11 @@ def count(name: str, value: Any, *, least: int = 1, most: float = _LARGEST) -> i
     return int(number)
 
 
+def class_count(dependence: Any) -> int:
+    """Return the number b of independent classes. No sample is as long as its limit."""
+    return count("dependence", dependence, most=10**15)
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> None:
     """Refuse a string argument that is none of `options`."""
     if not isinstance(value, str) or value not in options:

@@ -32,6 +32,11 @@ def silencing(category: type[Warning]) -> contextlib.AbstractContextManager[None
     return _setting(_silenced, category)
 
 
+def is_silenced(category: type[Warning]) -> bool:
+    """Return whether a warning would be dropped, so that a costly message can be spared."""
+    return category is _silenced.get()
+
+
 class _WhileRefusing(type):
     def __subclasscheck__(cls, category: type) -> bool:
         return _refusing.get() and issubclass(category, SmallSampleWarning)
@@ -69,7 +74,7 @@ def _setting(variable: ContextVar[_T], value: _T) -> Iterator[None]:
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the first line outside this library."""
-    if category is _silenced.get():
+    if is_silenced(category):
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and is_in_library(frame):

@@ -208,6 +208,7 @@ def test_xarray_is_clipped_with_its_labels(field):
     assert pooled == wl.winsorized_mean(field.values, eps=0.1, axis=None)
 
 
+@pytest.mark.filterwarnings("ignore:The data contradict sigma")
 @pytest.mark.parametrize("function", [wl.catoni_mean, wl.adaptive_mean, wl.certified_mean])
 def test_one_sigma_for_each_sample(function, field):
     def telling(x, sigma):

@@ -18,7 +18,7 @@ from winsorlib.claims import verify
 from winsorlib.simulation import ParetoMixture, run_study
 
 X = np.random.default_rng(0).standard_normal(1999)
-NEEDED = {"x": X, "n": 300, "k": 20, "sigma": 2, "draws": 2000}
+NEEDED = {"x": X, "y": X[:700], "n": 300, "k": 20, "sigma": 2, "draws": 2000}
 PUBLIC = [*(getattr(wl, name) for name in wl.__all__), theory.sharp_bound, theory.best_rank]
 FUNCTIONS = [*filter(inspect.isfunction, PUBLIC), theory.pivot_bound]
 
@@ -101,7 +101,7 @@ def test_a_confidence_level_in_the_place_of_delta_gets_one_warning(function):
 @pytest.mark.parametrize("scale", [1, 1e-310])
 def test_numpys_error_settings_change_nothing(function, scale):
     call = bound(function)
-    scaled = {name: scale * v for name, v in call.keywords.items() if name in ("x", "sigma")}
+    scaled = {name: scale * v for name, v in call.keywords.items() if name in ("x", "y", "sigma")}
     with np.errstate(all="raise"):
         found = call(**scaled)
         assert set(np.geterr().values()) == {"raise"}

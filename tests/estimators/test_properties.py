@@ -11,8 +11,10 @@ from hypothesis.extra.numpy import arrays
 import winsorlib as wl
 from winsorlib.theory import outlier_count
 
-# Hypothesis is fond of samples that are mostly ties.
-pytestmark = pytest.mark.filterwarnings("ignore::winsorlib.ClippingWarning")
+# Hypothesis is fond of samples that are mostly ties, and knows nothing of sigma.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::winsorlib.ClippingWarning", "ignore:The data contradict sigma"
+)
 
 # A large δ lets every estimator serve samples short enough for Hypothesis.
 N, DELTA, ETA = 120, 0.5, 0.03

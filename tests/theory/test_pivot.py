@@ -8,23 +8,25 @@ import winsorlib as wl
 from winsorlib.theory import Tuning, _pivot, pivot_bound, sharp_bound
 
 
-def direct(n, k, o, rng):
+def direct(n, k, o, trim, rng):
     """Return the larger of the two sides' (S.6) for m = 2, from sorted uniforms."""
     lengths = np.diff(np.sort(rng.random(n)), prepend=0, append=1)
     ranks = np.arange(o + 1, o + n + 1).clip(k + o, n + 1 - k + o)
+    ranks = ranks[k - 1 : n + 1 - k] if trim else ranks
 
     def pivot(side):
-        heights = np.bincount(ranks, minlength=n + 1) / n / side
+        heights = np.bincount(ranks, minlength=n + 1) / ranks.size / side
         return np.sqrt(side @ (optimize.isotonic_regression(heights, weights=side).x - 1) ** 2)
 
     return max(pivot(lengths), pivot(lengths[::-1]))
 
 
 @pytest.mark.parametrize(("n", "k", "o"), [(30, 1, 0), (30, 5, 3), (30, 15, 2), (7, 4, 3)])
-def test_the_draws_have_the_law_of_the_pivot(n, k, o):
+@pytest.mark.parametrize("trim", [False, True])
+def test_the_draws_have_the_law_of_the_pivot(n, k, o, trim):
     rng = np.random.default_rng(0)
-    ours = _pivot._draw(n, k, o, 2, 20_000, rng)
-    assert stats.ks_2samp(ours, [direct(n, k, o, rng) for _ in range(5000)]).pvalue > 1e-5
+    ours = _pivot._draw(n, k, o, 2, trim, 20_000, rng)
+    assert stats.ks_2samp(ours, [direct(n, k, o, trim, rng) for _ in range(5000)]).pvalue > 1e-5
 
 
 @pytest.mark.parametrize(("draws", "delta"), [(1375, 0.01), (40_000, 0.01), (500, 0.5)])

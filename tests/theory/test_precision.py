@@ -43,7 +43,7 @@ def test_the_value_at_three_digits():
 
 @pytest.mark.parametrize(
     "call",
-    [lambda: wl.adaptive_mean(np.arange(777), sigma=3.21, delta=0.0123), lambda: TUNING.c1_floor],
+    [lambda: wl.adaptive_mean(np.arange(777), sigma=321, delta=0.0123), lambda: TUNING.c1_floor],
 )
 def test_another_threads_setting_is_left_alone(monkeypatch, call):
     seen, exp = [], _chernoff.mp.exp

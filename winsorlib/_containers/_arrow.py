@@ -2,14 +2,13 @@
 
 import importlib
 import sys
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, Opener, is_a, refuse_dtype
-from winsorlib._containers._frames import Column, Frame, by_label
+from winsorlib._containers._frames import Column, Frame
 from winsorlib._containers._text import refuse_text
 from winsorlib._typing import Array, Axes, Data
 
@@ -62,10 +61,8 @@ class _Table(Frame):
         columns = [_Array(x.column(j), f"column {name!r}") for j, name in self._names.items()]
         super().__init__((x.num_rows, len(columns)), list(enumerate(columns)))
 
-    def align(self, sigma: Any, axes: Axes) -> Any:
-        if axes == (0,) and (isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series")):
-            return by_label(sigma.items(), self._names.values())
-        return sigma
+    def labels(self, axes: Axes) -> list[Any] | None:
+        return list(self._names.values()) if axes == (0,) else None
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
         x, new = (

@@ -91,9 +91,21 @@ class Unit:
         """Return differences between such points."""
         return self.positions(floats)
 
+    def differences(self, sign: int, floats: Floats) -> Any:
+        """Return ends of intervals for a difference of two values, rounded as by `limits`."""
+        return self.distances(floats)
+
     def magnitude(self, sigma: Any) -> Any:
         """Return `sigma` as bare numbers on the scale of the values."""
         return sigma
+
+    def size_in(self, other: Any) -> float | None:
+        """Return the factor that takes values into another unit of this kind, if there is one."""
+        return 1.0
+
+    def of_sample(self, number: int) -> "Unit":
+        """Return the unit of one sample."""
+        return self
 
 
 NO_UNIT = Unit()
@@ -121,6 +133,14 @@ class Container:
     def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
         """Put the container's labels on an array with one result for each sample."""
         return results[()] if isinstance(results, np.ndarray) and results.ndim == 0 else results
+
+    def labels(self, axes: Axes) -> list[Any] | None:
+        """Return the label of each sample, if they have labels and lie along one axis."""
+        return None
+
+    def identify(self) -> str:
+        """Return words that tell this container's one sample from others, if there are any."""
+        return ""
 
     def align(self, sigma: Any, axes: Axes) -> Any:
         """Put a labelled `sigma` in the order of the samples."""

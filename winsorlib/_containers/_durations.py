@@ -30,6 +30,12 @@ class Durations(Unit):
     def limits(self, sign: int, floats: Floats) -> Any:
         return self._durations(floats, np.ceil if sign > 0 else np.floor)
 
+    def differences(self, sign: int, floats: Floats) -> Any:
+        return self.limits(sign, floats)
+
+    def size_in(self, other: Any) -> float | None:
+        return float(self._tick / other._tick)
+
     def _durations(self, floats: Floats, whole: np.ufunc) -> Array:
         """Return durations in nanoseconds, or in the finest unit that has the range for them.
 

@@ -1,12 +1,12 @@
 """What the columns and the frames of pandas, polars and Arrow share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from winsorlib._containers._arrays import PlainArray
-from winsorlib._containers._base import NO_UNIT, Container, Numbers, Unit
+from winsorlib._containers._base import NO_UNIT, Container, Numbers, Unit, is_a
 from winsorlib._typing import Array, Axes, Floats
 
 
@@ -59,6 +59,12 @@ class Frame(Container):
         for position in np.flatnonzero(where.any(axis=0)):
             self.column(int(position)).refuse_integers(where[:, position])
 
+    def align(self, sigma: Any, axes: Axes) -> Any:
+        if isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series"):
+            labels = self.labels(axes)
+            return sigma if labels is None else by_label(sigma.items(), labels)
+        return sigma
+
     def column(self, position: int) -> Container:
         """Return one column, under its name."""
         return self.parts[position][1]
@@ -99,6 +105,12 @@ class ColumnUnits(Unit):
 
     def limits(self, sign: int, floats: Floats) -> Any:
         return self._each("limits", floats, before=(sign,))
+
+    def differences(self, sign: int, floats: Floats) -> Any:
+        return self.limits(sign, floats)
+
+    def of_sample(self, number: int) -> Unit:
+        return self._units[number]
 
     def selected(self, values: Array, absent: Array) -> Any:
         return self._each("selected", values, absent)

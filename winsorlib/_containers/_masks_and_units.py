@@ -73,6 +73,12 @@ class _AstropyUnit(Unit):
         # The difference of two logarithmic quantities, such as AB magnitudes, has another unit.
         return floats << getattr(self._unit, "function_unit", self._unit)
 
+    def size_in(self, other: Any) -> float | None:
+        if not self._unit.is_equivalent(other._unit):
+            return None
+        zero, one = self._unit.to(other._unit, [0, 1])
+        return None if zero else float(one)
+
     def magnitude(self, sigma: Any) -> Any:
         units = sys.modules["astropy.units"]
         if isinstance(sigma, list | tuple) and all(isinstance(s, units.Quantity) for s in sigma):
@@ -105,6 +111,13 @@ class _PintUnit(Unit):
         # The difference of two temperatures in °C is in Δ°C.
         zero = self._quantity(0.0, self._units)
         return self._quantity(floats, (zero - zero).units)
+
+    def size_in(self, other: Any) -> float | None:
+        try:
+            zero, one = self._quantity(np.arange(2.0), self._units).m_as(other._units)
+        except sys.modules["pint"].DimensionalityError:
+            return None
+        return None if zero else float(one)
 
     def magnitude(self, sigma: Any) -> Any:
         _refuse_logarithmic("x", self._quantity, self._units)

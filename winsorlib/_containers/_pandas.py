@@ -8,7 +8,7 @@ import numpy as np
 
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, Opener, Wrapper, is_a, is_large, refuse_dtype
-from winsorlib._containers._frames import Column, Frame, by_label, lost_in
+from winsorlib._containers._frames import Column, Frame, lost_in
 from winsorlib._typing import Array, Axes, Data, PerSample
 
 
@@ -45,6 +45,12 @@ def _scalar(result: Any) -> Any:
     return sys.modules["pandas"].Timedelta(result) if isinstance(result, np.timedelta64) else result
 
 
+def _plain(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return tuple(map(_plain, label))
+    return label.item() if isinstance(label, np.number) else label
+
+
 class _Series(Column):
     def __init__(self, x: Data, name: str) -> None:
         self._source, dtype = x, x.dtype
@@ -71,6 +77,12 @@ class _Series(Column):
 
     def label(self, results: Any, axes: Axes, keepdims: bool) -> PerSample:
         return _scalar(super().label(results, axes, keepdims))
+
+    def identify(self) -> str:
+        # groupby.apply names a Series after its group. In agg, only the index shows the group.
+        x = self._source
+        name = "" if x.name is None else f" {_plain(x.name)!r}"
+        return f"the Series{name} of {len(x)} values, whose index starts at {_plain(x.index[0])!r}"
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
         x = self._source
@@ -149,10 +161,8 @@ class _DataFrame(Frame):
             return series.to_frame().T if axes == (0,) else series.to_frame()
         return series
 
-    def align(self, sigma: Any, axes: Axes) -> Any:
-        if len(axes) == 1 and (isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series")):
-            return by_label(sigma.items(), self._source.axes[1 - axes[0]])
-        return sigma
+    def labels(self, axes: Axes) -> list[Any] | None:
+        return list(self._source.axes[1 - axes[0]]) if len(axes) == 1 else None
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
         pandas, x = sys.modules["pandas"], self._source

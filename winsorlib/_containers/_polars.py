@@ -1,14 +1,13 @@
 """polars' Series and DataFrames."""
 
 import sys
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from winsorlib._containers._arrays import PlainArray
 from winsorlib._containers._base import Container, Opener, is_a, refuse_dtype
-from winsorlib._containers._frames import Column, Frame, by_label
+from winsorlib._containers._frames import Column, Frame
 from winsorlib._typing import Array, Axes, Data, PerSample
 
 
@@ -62,9 +61,10 @@ class _DataFrame(Frame):
     def align(self, sigma: Any, axes: Axes) -> Any:
         if is_a(sigma, "polars", "DataFrame") and len(sigma) == 1:
             sigma = sigma.row(0, named=True)
-        if axes == (0,) and (isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series")):
-            return by_label(sigma.items(), self._source.columns)
-        return sigma
+        return super().align(sigma, axes)
+
+    def labels(self, axes: Axes) -> list[Any] | None:
+        return list(self._source.columns) if axes == (0,) else None
 
     def rebuild(self, clipped: Array, lost: Array | None) -> Data:
         columns = self.rebuilt_columns(clipped, lost)

@@ -24,6 +24,11 @@ from winsorlib._kernels._summary import CutsAndMean
 from winsorlib._parameters import choice, real, scalar
 from winsorlib._typing import Array, Axes, Axis, Data, Floats, NanPolicy, PerSample
 
+_FOR_GROUPS = (
+    "; groupby gives every group the whole of sigma, so for one sigma in each group call "
+    "groups.apply(lambda group: mean_interval(group, sigma=sigma[group.name]))"
+)
+
 
 class SharedBatch(np.ndarray[Any, Any]):
     """A read-only batch of samples, one per row, that several estimators sort only once."""
@@ -46,12 +51,14 @@ class Samples:
     An estimator that needs only `winsorize` says ``gather=False``, and Dask keeps its data.
     """
 
-    def __init__(self, x: Data, axis: Axis, nan_policy: NanPolicy, *, gather: bool = True) -> None:
+    def __init__(
+        self, x: Data, axis: Axis, nan_policy: NanPolicy, *, gather: bool = True, name: str = "x"
+    ) -> None:
         choice("nan_policy", nan_policy, ("propagate", "omit", "raise"))
-        container = open_container(x, gather=gather)
+        container = open_container(x, name, gather=gather)
         self._axes = _normalized(axis, container)
         if container.chunks is not None and not container.chunks.streams(self._axes):
-            container = open_container(x)
+            container = open_container(x, name)
         if isinstance(container.unit, ColumnUnits):
             container.unit.require_columns(self._axes)
         self._container, self._nan_policy, self.unit = container, nan_policy, container.unit
@@ -76,13 +83,43 @@ class Samples:
         plain = values.ndim == 1 and mask is None and missing is None
         return values if plain and 0 < values.size <= SHORT else None
 
+    @property
+    def is_in_memory(self) -> bool:
+        """Whether the values can be read, which they cannot while Dask keeps them."""
+        return self._container.chunks is None
+
+    @property
+    def labels(self) -> list[Any] | None:
+        """The label of each sample, if there are any."""
+        return self._container.labels(self._axes)
+
+    def align(self, labelled: Any) -> Any:
+        """Put an object that has an entry for each label in the order of the samples."""
+        return self._container.align(labelled, self._axes)
+
+    def where(self, flagged: Array) -> str:
+        """Say for a warning how many samples are flagged, and name the first."""
+        if not self.shape:
+            return f" in {words}" if (words := self._container.identify()) else ""
+        first = int(flagged.argmax())
+        position = ", ".join(map(str, np.unravel_index(first, self.shape)))
+        name = f"position {position}" if self.labels is None else repr(self.labels[first])
+        return f" in {flagged.sum()} of {self.count} samples, first at {name}"
+
+    def rows_of(self, number: int) -> Rows:
+        """Return the values of one sample."""
+        return Rows(self._table.sample(number)[None])
+
     def sigmas(self, sigma: Any) -> Floats:
         """Return `sigma` for each sample, on the scale of the values."""
         sigma = list(sigma) if isinstance(sigma, Iterator | ValuesView) else sigma
-        sigma = self._container.align(sigma, self._axes)
+        sigma = self.align(sigma)
+        advice = _FOR_GROUPS if not self.shape and hasattr(sigma, "keys") else ""
         if isinstance(sigma, Mapping) or is_a(sigma, "xarray", "DataArray"):
             if np.ndim(sigma) or isinstance(sigma, Mapping):
-                raise TypeError("sigma has labels, but the samples of x have none to match")
+                raise TypeError(
+                    f"sigma has labels, but the samples of x have none to match{advice}"
+                )
             sigma = sigma.data
         sigma = self.unit.magnitude(sigma)
         if np.ndim(sigma) == 0:
@@ -101,7 +138,7 @@ class Samples:
         except ValueError:
             raise ValueError(
                 f"sigma must be one number or one for each sample, in the shape {self.shape}, "
-                f"got the shape {floats.shape}"
+                f"got the shape {floats.shape}{advice}"
             ) from None
 
     def groups(self, is_long_enough: IsLongEnough) -> Iterator[tuple[Array, Rows]]:
@@ -207,7 +244,11 @@ class Samples:
 
     def label(self, results: Array) -> PerSample:
         """Shape and label results that have no unit."""
-        return self._container.label(self._shaped(results, False), self._axes, False)
+        return self.with_labels(self._shaped(results, False))
+
+    def with_labels(self, results: Any) -> PerSample:
+        """Label results that have their shape and their unit."""
+        return self._container.label(results, self._axes, False)
 
     def _shaped(self, results: Array, keepdims: bool) -> Array:
         shape = list(self.shape)

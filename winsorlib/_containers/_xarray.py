@@ -46,13 +46,18 @@ class _Labelled(Wrapper):
         along = [name for name, coord in x.coords.items() if reduced & {*coord.dims}]
         return type(x)(results, x.drop_vars(along).coords, dims, name=x.name)
 
+    def labels(self, axes: Axes) -> list[Any] | None:
+        x = self._source
+        kept = [dim for i, dim in enumerate(x.dims) if i not in axes]
+        index = getattr(x, "indexes", {}).get(kept[0]) if len(kept) == 1 else None
+        return None if index is None else list(index)
+
     def align(self, sigma: Any, axes: Axes) -> Any:
         x = self._source
         kept = [dim for i, dim in enumerate(x.dims) if i not in axes]
         if isinstance(sigma, Mapping) or is_a(sigma, "pandas", "Series"):
-            labels = [getattr(x, "indexes", {}).get(dim) for dim in kept]
-            if len(labels) == 1 and labels[0] is not None:
-                return by_label(sigma.items(), labels[0])
+            labels = self.labels(axes)
+            return sigma if labels is None else by_label(sigma.items(), labels)
         if not is_a(sigma, "xarray", "DataArray", "Variable"):
             return sigma
         if extra := [dim for dim in sigma.dims if dim not in kept]:

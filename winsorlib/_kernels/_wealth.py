@@ -71,9 +71,10 @@ class Bins(NamedTuple):
     counts: Array
 
     @classmethod
-    def of(cls, ordered: Floats) -> "Bins":
-        """Bin a sorted 1-D array."""
-        bounds = np.unique(np.concatenate([[0, ordered.size], ordered.searchsorted(_EDGES)]))
+    def of(cls, ordered: Floats, coarseness: int = 1) -> "Bins":
+        """Bin a sorted 1-D array, with this many of the narrowest bins in one."""
+        inner = ordered.searchsorted(_EDGES[::coarseness])
+        bounds = np.unique(np.concatenate([[0, ordered.size], inner]))
         least, largest, counts = ordered[bounds[:-1]], ordered[bounds[1:] - 1], np.diff(bounds)
         means = np.add.reduceat(ordered, bounds[:-1]) / counts
         return cls(np.stack([least, means.clip(least, largest), largest]), counts)
@@ -84,14 +85,18 @@ class Bins(NamedTuple):
         The logarithm lies above its chord across a bin. The chord is linear in e, and e is convex,
         so over the bin its average is at least its value at the bin's mean.
         """
-        least, middle, largest = bets.factors(self.points - shifts[0]).swapaxes(0, 1)
+        factors = bets.factors(self.points.ravel() - shifts[:, None])
+        least, middle, largest = np.split(factors, 3, axis=2)
         rise = np.maximum(largest / least - 1, sys.float_info.min)
         chord = np.log(least) + (middle / least - 1) * (np.log1p(rise) / rise)
-        return np.asarray((chord * self.counts).sum(axis=1, keepdims=True))
+        return np.asarray((chord * self.counts).sum(axis=2))
 
 
-def log_wealth(log_products: Floats, bets: Bets, outliers: int) -> Floats:
-    """Return the logarithm of the average wealth, after the stake is lost on every outlier."""
-    logs = log_products + outliers * np.log1p(-bets.stake)[:, None]
+def log_wealth(log_products: Floats, bets: Bets, outliers: int, dependence: int = 1) -> Floats:
+    """Return the logarithm of the average wealth, after the stake is lost on every outlier.
+
+    For b classes, Theorem S.20 takes the b-th root of each bet's wealth, and averages afterwards.
+    """
+    logs = (log_products + outliers * np.log1p(-bets.stake)[:, None]) / dependence
     most = logs.max(axis=0)
     return np.asarray(most + np.log(np.exp(logs - most).mean(axis=0)))

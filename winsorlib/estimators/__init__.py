@@ -3,6 +3,7 @@
 from winsorlib.estimators._adaptive import AdaptiveResult, Intervals, adaptive_mean
 from winsorlib.estimators._certified import CertifiedResult, certified_mean
 from winsorlib.estimators._competitors import lugosi_mendelson_mean, median_of_means, trimmed_mean
+from winsorlib.estimators._difference import difference_interval
 from winsorlib.estimators._interval import MeanInterval, mean_interval
 from winsorlib.estimators._subgaussian import catoni_mean, lee_valiant_mean
 from winsorlib.estimators._winsorized import CutPoints, cut_points, winsorize, winsorized_mean
@@ -17,6 +18,7 @@ __all__ = [
     "catoni_mean",
     "certified_mean",
     "cut_points",
+    "difference_interval",
     "lee_valiant_mean",
     "lugosi_mendelson_mean",
     "mean_interval",

@@ -11,6 +11,7 @@ from winsorlib._containers._warnings import warn_if_erased
 from winsorlib._entry import entry_point
 from winsorlib._parameters import choice, real
 from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Sigma
+from winsorlib.estimators._contradiction import too_scattered, warn_of_scatter
 from winsorlib.estimators._lepski_steps import grid_for, radii_for
 from winsorlib.theory import LepskiGrid, Tuning
 from winsorlib.theory._lepski import RadiusMethod
@@ -151,6 +152,8 @@ def adaptive_mean(
     -----
     SmallSampleWarning
         If a sample is so short that no grid point satisfies (11). Its estimates are NaN.
+    RuntimeWarning
+        If the data are far too spread out for `sigma`, whatever η the grid can allow for.
 
     Examples
     --------
@@ -178,7 +181,7 @@ def adaptive_mean(
     sigmas = samples.sigmas(sigma)
     estimates = np.full((2, samples.count), np.nan)
     counts, erased = np.zeros((2, samples.count), np.int64), np.zeros(samples.count, bool)
-    found = []
+    found, alarms = [], np.zeros(samples.count, bool)
     for group, rows in samples.groups(is_long_enough):
         grid = grid_for(replace(base, n=rows.n), rho, m, method)
         all_centers = grid.centers(rows)
@@ -190,7 +193,10 @@ def adaptive_mean(
             estimates[1, index] = centers[np.arange(index.size), counts[0, index] - 1]
             found.append((index, (grid.eta, grid.eps, centers, radii.radius)))
         erased[group] = grid.erased(rows, counts[0, group])
+        alarms[group] = too_scattered(rows, sigmas[group], grid.most_outliers, m, base.delta)
     warn_if_erased(erased)
+    if alarms.any():
+        warn_of_scatter(samples.where(alarms), "the largest share that the grid allows")
 
     width = int(counts[1].max(initial=0))
     table = np.full((4, samples.count, width), np.nan)

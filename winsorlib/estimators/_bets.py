@@ -1,7 +1,8 @@
-"""The bets of `mean_interval`. They are chosen before the data are seen, and any would be valid."""
+"""The bets of the intervals. They are chosen before the data are seen, and any would be valid."""
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -24,16 +25,43 @@ def reach(m: float) -> float:
 @functools.lru_cache(maxsize=4096)
 def tuned_bets(n: int, outliers: int, m: float, level: float) -> tuple[Bets, float]:
     """Return the bets for a wealth that must reach exp(`level`), and a typical half-width."""
-    depths = _geometric_steps(0.1, 2 * n ** (1 / m), 1.2) if m > 1 else np.ones(1)
+    depths = _geometric_steps(0.1, 2 * n ** (1 / m), 1.2)
+    return _best_bets(n, outliers, m, level, depths, _IMAGINED)
+
+
+@functools.lru_cache(maxsize=4096)
+def joint_bet(n: int, outliers: int, m: float, level: float) -> tuple[Bets, float]:
+    """Return the bets for a group of `difference_interval`, and a typical half-width.
+
+    The two gamblers' wealths must be equally steep, so the depths are finely spaced.
+    """
+    depths = _geometric_steps(0.1, 2 * (n / min(level, 1)) ** (1 / m), 1.04)
+    # With two moments, one bet suits all data well, and a hedge costs more than it gains.
+    imagined = [(0.75, 0.9)] if m >= 2 else [(0.0, 0.9), (0.75, 0.9)]
+    return _best_bets(n, outliers, m, level, depths, imagined)
+
+
+def imagined_sample(n: int, outliers: int, m: float, spread: float) -> Values:
+    """Return quadrature nodes for the n − o smallest of n normal values with σₘ = `spread`."""
     normal_sigma = math.sqrt(2) * (math.gamma((m + 1) / 2) / math.sqrt(math.pi)) ** (1 / m)
-    # Quadrature nodes stand for the n − o smallest values of a standardized normal sample.
     quantiles = special.ndtri((_NODES[None] + 1) / 2 * (1 - outliers / n)) / normal_sigma
-    counts, chosen = _WEIGHTS / 2 * (n - outliers), []
+    return Values(spread * quantiles, _WEIGHTS / 2 * (n - outliers))
+
+
+def _best_bets(
+    n: int,
+    outliers: int,
+    m: float,
+    level: float,
+    depths: Floats,
+    imagined: Sequence[tuple[float, float]],
+) -> tuple[Bets, float]:
+    depths, chosen = depths if m > 1 else np.ones(1), []  # for m = 1 the depth has no effect
     start = min(1, ((outliers + level) / n) ** (1 - 1 / min(m, 2)))
-    for spread, most in _IMAGINED:
+    for spread, most in imagined:
         stakes = _geometric_steps(most, min(0.01, 0.1 * math.sqrt(level / n)), 1.15)
         grid = Bets.on_the_mean(m, *(axis.ravel() for axis in np.meshgrid(depths, stakes)))
-        chosen.append(_best(grid, Values(spread * quantiles, counts), outliers, level, start))
+        chosen.append(_best(grid, imagined_sample(n, outliers, m, spread), outliers, level, start))
     depth, stake, limits = np.array(chosen).T
     return Bets.on_the_mean(m, depth, stake), float(np.abs(limits).max().clip(max=reach(m)))
 
@@ -67,12 +95,19 @@ def _best(
 
 
 def lower_limits(
-    samples: Values | Bins, count: int, bets: Bets, outliers: int, level: float, scale: float
+    samples: Values | Bins,
+    count: int,
+    bets: Bets,
+    outliers: int,
+    level: float,
+    scale: float,
+    dependence: int = 1,
 ) -> Floats:
     """Return for each sample a value of the mean at which the wealth still reaches exp(`level`)."""
 
     def excess(means: Floats, which: Array) -> Floats:
-        return log_wealth(samples.log_products(bets, means, which), bets, outliers) - level
+        logs = samples.log_products(bets, means, which)
+        return log_wealth(logs, bets, outliers, dependence) - level
 
     # Values are clipped at the full reach. From half of it, that only lowers a wealth.
     return last_nonnegative(excess, count, scale=max(scale, 1e-12), reach=reach(bets.m) / 2)

@@ -11,8 +11,9 @@ from winsorlib._containers._table import distinct
 from winsorlib._containers._warnings import warn_if_erased
 from winsorlib._entry import entry_point
 from winsorlib._parameters import contamination, real
-from winsorlib._typing import Axis, Data, Floats, NanPolicy, PerSample, Ranks, Sigma
-from winsorlib._warnings import warn
+from winsorlib._typing import Array, Axis, Data, Floats, NanPolicy, PerSample, Ranks, Sigma
+from winsorlib._warnings import SmallSampleWarning, silencing, warn
+from winsorlib.estimators._contradiction import too_scattered, warn_of_scatter
 from winsorlib.theory import best_rank, outlier_count, sharp_bound
 
 
@@ -89,7 +90,9 @@ def certified_mean(
     Warns
     -----
     RuntimeWarning
-        If a cut point is infinite, which shows that η is too small. That interval is NaN.
+        If a cut point is infinite, which shows that η is too small. That interval is NaN. Also if
+        the data are far too spread out for `sigma`; the interval is then returned, but not valid.
+        A Dask collection is not checked for this, since it is not gathered.
 
     Examples
     --------
@@ -130,9 +133,24 @@ def certified_mean(
             f"more of their values are infinite than eta={eta} allows.",
             RuntimeWarning,
         )
+    if (
+        samples.is_in_memory
+        and (alarms := _scattered(samples, sigmas, eta, m, delta) & ~broken).any()
+    ):
+        warn_of_scatter(samples.where(alarms), f"a fraction eta={eta}")
     with np.errstate(over="ignore"):
         low, high = (samples.limits(sign, found.mean + sign * radius) for sign in (-1, 1))
     return CertifiedResult(samples.estimates(found.mean), low, high, samples.label(eps))
+
+
+def _scattered(samples: Samples, sigmas: Floats, eta: float, m: float, delta: float) -> Array:
+    alarms = np.zeros(samples.count, bool)
+    with silencing(SmallSampleWarning):
+        for index, rows in samples.groups(lambda n: True):
+            alarms[index] = too_scattered(
+                rows, sigmas[index], outlier_count(rows.n, eta=eta), m, delta
+            )
+    return alarms
 
 
 def _half_widths(n: int, k: int, outliers: int, delta: float, m: float, sigmas: Floats) -> Floats:

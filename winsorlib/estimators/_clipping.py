@@ -10,11 +10,11 @@ from winsorlib._containers._warnings import warn_if_erased
 from winsorlib._kernels._selection import winsorize_short
 from winsorlib._kernels._summary import CutsAndMean
 from winsorlib._kernels._threads import thread_count
-from winsorlib._parameters import real, tail_fractions
+from winsorlib._parameters import class_count, real, tail_fractions
 from winsorlib._typing import Eps, Ranks
 from winsorlib._warnings import ClippingWarning, warn
-from winsorlib.theory import Tuning, cut_rank
-from winsorlib.theory._tuning import feasible_tuning
+from winsorlib.theory import cut_rank
+from winsorlib.theory._tuning import feasible_tuning, tuning_for
 
 
 class Clipping:
@@ -27,14 +27,21 @@ class Clipping:
         delta: float,
         lambda1: float,
         lambda2: float,
+        dependence: int,
         workers: int,
     ) -> None:
         if eta is not None and eps is not None:
             raise ValueError(f"give eta or eps, not both; got eta={eta} and eps={eps}")
+        if (dependence := class_count(dependence)) > 1 and eps is not None:
+            raise ValueError(
+                f"dependence={dependence} acts only through the choice of eps, so it would be "
+                f"ignored beside eps={eps}; give eta instead of eps"
+            )
         self._threads = thread_count(workers)
         self._eps, self._tails = eps, None if eps is None else tail_fractions(eps)
         constants = {"delta": delta, "lambda1": lambda1, "lambda2": lambda2}
         self._tuning: dict[str, Any] = {name: real(name, v) for name, v in constants.items()}
+        self._tuning["dependence"] = dependence
         if eps is None:
             self._tuning["eta"] = feasible_tuning(1, 0 if eta is None else eta, **self._tuning).eta
 
@@ -49,7 +56,7 @@ class Clipping:
         if self._tails is not None:
             lower, upper = (cut_rank(n, eps=eps) if eps else 1 for eps in self._tails)
             return lower, n + 1 - upper
-        tuning = Tuning(n, **self._tuning)
+        tuning = tuning_for(n, **self._tuning)
         if tuning.eps > 0.5 or 2 * (k := tuning.k) > n + 1:
             return None
         return k, n + 1 - k

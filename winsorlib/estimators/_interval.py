@@ -1,30 +1,39 @@
 """A confidence interval by betting, Theorem S.10. This is the book's own and not the paper's."""
 
+import sys
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from winsorlib._containers._base import NO_UNIT
 from winsorlib._containers._describe import describe
 from winsorlib._containers._samples import Samples
 from winsorlib._entry import entry_point
-from winsorlib._parameters import choice, contamination, real
+from winsorlib._parameters import choice, class_count, contamination, real
 from winsorlib._typing import Axis, Data, NanPolicy, PerSample, Sigma
-from winsorlib._warnings import warn
+from winsorlib.estimators._contradiction import warn_of_nan_interval
 from winsorlib.estimators._limits import LONG, Levels, limits_of
 from winsorlib.theory import outlier_count
 
+ALTERNATIVES = ("two-sided", "less", "greater")
 MAX_ORDER = 32  # σₘ grows with m, so a lower order is valid too, and its powers stay in range
 BATCH = 2**14  # values that are solved for together; more would leave the cache
 
 
 class MeanInterval(NamedTuple):
-    """What `mean_interval` found, for each sample."""
+    """What `mean_interval` or `difference_interval` found, for each sample."""
 
     low: PerSample  #: The lower confidence limit
     high: PerSample  #: The upper confidence limit
 
     def __repr__(self) -> str:
         return describe(self, "low", "high")
+
+
+def checked_eta(eta: float) -> float:
+    """Return η, which no interval can allow to reach 1/2."""
+    reason = "the outliers can then pass for the sample, and the sample for the outliers"
+    return contamination(eta, limit=0.5, reason=reason)
 
 
 @entry_point
@@ -36,6 +45,7 @@ def mean_interval(
     m: float = 2,
     delta: float = 0.01,
     alternative: Literal["two-sided", "less", "greater"] = "two-sided",
+    dependence: int = 1,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
 ) -> MeanInterval:
@@ -43,7 +53,8 @@ def mean_interval(
 
     It is valid at every n, for every law with σₘ ≤ `sigma`, against every adversary who obeys (1).
     It is typically half as wide as the interval of `certified_mean`, but its width depends on the
-    data, and it is not centred on an estimate. See Theorem S.10.
+    data. It is not centred on an estimate, and on skewed data `winsorized_mean` can lie outside
+    it. See Theorem S.10.
 
     Parameters
     ----------
@@ -63,10 +74,17 @@ def mean_interval(
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
         As in SciPy: ``"greater"`` gives a lower limit alone, with ``high`` = ∞, and ``"less"``
         an upper limit, with ``low`` = −∞. For durations the open end is None.
+    dependence : int, default 1
+        The number b of classes into which the clean values can be dealt, so that each class is
+        independent within itself. Give the length of overlapping windows, the size of the largest
+        cluster, or the least distance at which a series is independent of its past. The interval
+        is then about as wide as for n/b independent values (Theorem S.20).
     axis : int, str, tuple or None, default 0
         The axis or axes along which each sample lies. None pools all values.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
-        Whether a missing value makes its sample's result NaN, is left out, or is an error.
+        Whether a missing value makes its sample's result NaN, is left out, or is an error. Leaving
+        values out assumes that the gaps do not depend on the values. If they may, fill them with
+        any number, and add their share to `eta`.
 
     Returns
     -------
@@ -93,10 +111,9 @@ def mean_interval(
     23.7 to 31.0
     """
     m, delta = min(real("m", m), MAX_ORDER), real("delta", delta)
-    reason = "the outliers can then pass for the sample, and the sample for the outliers"
-    eta = contamination(eta, limit=0.5, reason=reason)
-    choice("alternative", alternative, ("two-sided", "less", "greater"))
-    levels = Levels.of(delta, alternative)
+    eta = checked_eta(eta)
+    choice("alternative", alternative, ALTERNATIVES)
+    levels, dependence = Levels.of(delta, alternative), class_count(dependence)
 
     samples = Samples(x, axis, nan_policy)
     sigmas = samples.sigmas(sigma)
@@ -105,16 +122,20 @@ def mean_interval(
         outliers, step = outlier_count(rows.n, eta=eta), 1 if rows.n > LONG else BATCH // rows.n
         for start in range(0, index.size, step):
             ordered, members = rows.ordered[start : start + step], index[start : start + step]
-            found = limits_of(ordered, sigmas[members], outliers, m, levels)
+            found = limits_of(ordered, sigmas[members], outliers, m, levels, dependence)
             limits[:, members], contradicted[members] = found
-    if count := int(contradicted.sum()):
+    if contradicted.any():
         limits[:, contradicted] = np.nan
-        where = "" if samples.count == 1 else f" in {count} of {samples.count} samples"
-        warn(
-            f"The data contradict sigma or eta{where}: they are too spread out for this sigma, "
-            f"even after a fraction eta={eta} is set aside. The interval is NaN.",
-            RuntimeWarning,
-        )
+        first = int(contradicted.argmax())
+        ordered, bound = samples.rows_of(first).ordered, float(sigmas[first])
+
+        def passes(factor: float) -> bool:
+            larger = np.array([min(factor * bound, sys.float_info.max)])
+            outliers = outlier_count(ordered.size, eta=eta)
+            return not limits_of(ordered, larger, outliers, m, levels, dependence)[1][0]
+
+        bare = bound if samples.unit is NO_UNIT else None
+        warn_of_nan_interval(samples.where(contradicted), eta, bare, passes)
     low, high = limits
     return MeanInterval(
         samples.open_end(-1, np.isnan(low)) if alternative == "less" else samples.limits(-1, low),

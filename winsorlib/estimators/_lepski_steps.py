@@ -20,6 +20,7 @@ class Grid:
         # ε falls along the grid, so the points that fail (11) come first.
         self.first = self.radii.count(mp.inf)
         self._ranks = np.array([tuning.k for tuning in grid.tunings[self.first :]])
+        self.most_outliers = grid.tunings[self.first].outliers
         self.eta = np.array([tuning.eta for tuning in grid.tunings])
         self.eps = np.array([tuning.eps for tuning in grid.tunings])
 

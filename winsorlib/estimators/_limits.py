@@ -31,17 +31,18 @@ class Levels(NamedTuple):
 
 
 def limits_of(
-    ordered: Floats, sigmas: Floats, outliers: int, m: float, levels: Levels
+    ordered: Floats, sigmas: Floats, outliers: int, m: float, levels: Levels, dependence: int
 ) -> tuple[Floats, Array]:
     """Return both limits for each sorted row, and whether the row contradicts the assumptions."""
     n, epsilon = ordered.shape[1], sys.float_info.epsilon
-    bets, scale = tuned_bets(n, outliers, m, min(levels))
-    centres = np.nan_to_num(ordered[:, n // 2], posinf=0, neginf=0)
+    b = min(dependence, n)  # each value can have a class to itself
+    bets, scale = tuned_bets(n, outliers, m, b * min(levels))
+    centres = centres_of(ordered)
     margin = bets.rounding(n)
 
     def lower(side: Floats, sign: int, level: float) -> Floats:
-        x = _standardized(side / 2, centres[:, None] / 2, sign * sigmas[:, None], m)
-        return lower_limits(_kept(x, outliers), len(x), bets, outliers, level + margin, scale)
+        x = standardized(side / 2, centres[:, None] / 2, sign * sigmas[:, None], m)
+        return lower_limits(_kept(x, outliers), len(x), bets, outliers, level + margin, scale, b)
 
     # The upper limit is minus the lower limit of the mirrored sample.
     found = np.array([lower(ordered, 1, levels.low), lower(ordered[:, ::-1], -1, levels.high)])
@@ -54,10 +55,17 @@ def limits_of(
     limits[1] *= -1
     contradicted = (limits[0] > limits[1]) | (np.isinf(ordered).sum(axis=1) > outliers)
     distances = _distances(ordered, limits, sigmas, m)
-    return limits, contradicted | too_spread(distances, outliers, m, levels.moment)
+    return limits, contradicted | too_spread(distances, outliers, m, levels.moment, b)
 
 
-def _standardized(halves: Floats, half_centres: Floats, sigmas: Floats, m: float) -> Floats:
+def centres_of(ordered: Floats) -> Floats:
+    """Return for each sorted row the point from which its values and the claims are measured."""
+    return np.nan_to_num(ordered[:, ordered.shape[1] // 2], posinf=0, neginf=0)
+
+
+def standardized(
+    halves: Floats, half_centres: Floats | float, sigmas: Floats | float, m: float
+) -> Floats:
     """Turn `halves` into (x − centre)/σ, in place. Differences of halves cannot overflow."""
     with np.errstate(all="ignore"):
         halves -= half_centres
@@ -71,7 +79,7 @@ def _distances(ordered: Floats, limits: Floats, sigmas: Floats, m: float) -> Flo
     beyond = ordered / 2
     for start in range(0, ordered.shape[1], LONG):
         block = beyond[:, start : start + LONG]
-        _standardized(block, block.clip(*limits[:, :, None] / 2), sigmas[:, None], m)
+        standardized(block, block.clip(*limits[:, :, None] / 2), sigmas[:, None], m)
     # fmax gives 0 for an infinite value at an infinite limit.
     return np.asarray(np.fmax(np.abs(beyond, out=beyond), 0, out=beyond))
 
@@ -82,11 +90,13 @@ def _kept(ordered: Floats, outliers: int) -> Values | Bins:
     return Bins.of(np.ascontiguousarray(kept[0])) if ordered.shape[1] > LONG else Values(kept)
 
 
-def too_spread(distances: Floats, outliers: int, m: float, level: float) -> Array:
+def too_spread(
+    distances: Floats, outliers: int, m: float, level: float, dependence: int = 1
+) -> Array:
     """Sort rows of distances from an interval, and say which are too long by Proposition S.11."""
     count, n = distances.shape
     # The distances fall and then rise, and a stable sort merges two such runs in one pass.
     distances.sort(axis=1, kind="stable")
-    kept, bets = _kept(distances, outliers), moment_bets(n, m)
+    kept, bets = _kept(distances, outliers), moment_bets(n // dependence, m)
     logs = kept.log_products(bets, np.zeros(count), np.arange(count))
-    return np.asarray(log_wealth(logs, bets, outliers) >= level + bets.rounding(n))
+    return np.asarray(log_wealth(logs, bets, outliers, dependence) >= level + bets.rounding(n))

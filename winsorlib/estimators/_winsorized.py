@@ -19,6 +19,7 @@ def winsorized_mean(
     delta: float = 0.01,
     lambda1: float = 1.01,
     lambda2: float = 0.2,
+    dependence: int = 1,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
     keepdims: bool = False,
@@ -47,6 +48,11 @@ def winsorized_mean(
         λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
     lambda2 : float, default 0.2
         λ₂ > 0, the factor of log(6/δ)/n in ε.
+    dependence : int, default 1
+        The number b of classes into which the clean values can be dealt, so that each class is
+        independent within itself. It multiplies log(6/δ) in ε (Theorem S.15). Give the length of
+        overlapping windows, the size of the largest cluster, or the least distance at which a
+        series is independent of its past. It cannot be combined with `eps`.
     axis : int, str, tuple or None, default 0
         The axis or axes along which each sample lies, by number or by name. None pools all values.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -87,7 +93,7 @@ def winsorized_mean(
     >>> print(f"{winsorized_mean(load_newcomb(), eta=0.05):.2f}")
     27.45
     """
-    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, dependence, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
     found = clipping.winsorize_one_short_sample(samples) or clipping.winsorize_all(
         samples, exact=False
@@ -104,6 +110,7 @@ def winsorize(
     delta: float = 0.01,
     lambda1: float = 1.01,
     lambda2: float = 0.2,
+    dependence: int = 1,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
     workers: int = 1,
@@ -124,6 +131,8 @@ def winsorize(
         λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
     lambda2 : float, default 0.2
         λ₂ > 0, the factor of log(6/δ)/n in ε.
+    dependence : int, default 1
+        The number of independent classes of the clean values. It multiplies log(6/δ) in ε.
     axis : int, str, tuple or None, default 0
         The axis or axes along which each sample lies. None pools all values.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -151,7 +160,7 @@ def winsorize(
     >>> winsorize([100, 2, 3, 4, 1], eps=0.3)
     array([4, 2, 3, 4, 2])
     """
-    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, dependence, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
     return samples.clip(
         clipping.winsorize_one_short_sample(samples) or clipping.winsorize_all(samples, exact=True)
@@ -174,6 +183,7 @@ def cut_points(
     delta: float = 0.01,
     lambda1: float = 1.01,
     lambda2: float = 0.2,
+    dependence: int = 1,
     axis: Axis = 0,
     nan_policy: NanPolicy = "propagate",
     keepdims: bool = False,
@@ -195,6 +205,8 @@ def cut_points(
         λ₁ > 1, the factor of η in ε = λ₁η + λ₂ log(6/δ)/n.
     lambda2 : float, default 0.2
         λ₂ > 0, the factor of log(6/δ)/n in ε.
+    dependence : int, default 1
+        The number of independent classes of the clean values. It multiplies log(6/δ) in ε.
     axis : int, str, tuple or None, default 0
         The axis or axes along which each sample lies. None pools all values.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -219,7 +231,7 @@ def cut_points(
     >>> print(cuts.low, cuts.high, np.clip([0, 3, 50], *cuts))
     2 4 [2 3 4]
     """
-    clipping = Clipping(eta, eps, delta, lambda1, lambda2, workers)
+    clipping = Clipping(eta, eps, delta, lambda1, lambda2, dependence, workers)
     samples = Samples(x, axis, nan_policy, gather=False)
     found = clipping.winsorize_all(samples, exact=True)
     return CutPoints(*samples.cut_points(found, clipping.clipped_tails, keepdims))

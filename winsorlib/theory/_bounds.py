@@ -9,7 +9,7 @@ from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._sharp import sharp_bound
 from winsorlib.theory._theorem import dagger_constants, error_terms, rate_bound, theorem_constants
-from winsorlib.theory._tuning import Tuning, feasible_tuning
+from winsorlib.theory._tuning import Tuning, classes_of, feasible_tuning
 
 Method = Literal["theorem", "dagger", "lemmas", "sharp"]
 
@@ -43,11 +43,16 @@ def standardized_bound(tuning: Tuning, *, m: float = 2, method: Method = "theore
     """
     choice("method", method, _METHODS)
     m = real("m", m)
+    if method == "sharp" and classes_of(tuning) > 1:
+        raise ValueError(
+            f"method='sharp' does not allow dependence={classes_of(tuning)}: Theorem S.5 counts "
+            "with exact binomial laws, which need independent values; use method='lemmas'"
+        )
     if not tuning.simple_condition < 1:
         raise ValueError(
             f"condition (5) fails for {tuning}: its left side is {tuning.simple_condition:.4g} "
             "and must be below 1; it falls with a larger n or delta, or a smaller eta, "
-            "lambda1 or lambda2"
+            f"lambda1{', dependence' if classes_of(tuning) > 1 else ''} or lambda2"
         )
     return mp.mpf(_METHODS[method](tuning, m))
 
@@ -64,6 +69,7 @@ def error_bound(
     lambda1: float = 1.01,
     lambda2: float = 0.2,
     method: Method = "theorem",
+    dependence: int = 1,
 ) -> float:
     """Return a bound on the error of `winsorized_mean` that holds with probability 1 − δ.
 
@@ -90,6 +96,9 @@ def error_bound(
         - ``"dagger"``: (7), with the actual c₁ and c₂.
         - ``"lemmas"``: the sum of Lemmas C.2, C.4 and C.5.
         - ``"sharp"``: Theorem S.5, which is this book's own.
+    dependence : int, default 1
+        The number b of classes into which the clean values can be dealt, so that each class is
+        independent within itself. log(6/δ) is multiplied by b, as in Theorem S.15.
 
     Returns
     -------
@@ -99,7 +108,7 @@ def error_bound(
     Raises
     ------
     ValueError
-        If condition (5) fails.
+        If condition (5) fails, or if ``"sharp"`` is asked for dependent values.
 
     Examples
     --------
@@ -118,5 +127,5 @@ def error_bound(
     >>> round(error_bound(500, lambda1=1000), 1)
     16.2
     """
-    tuning = feasible_tuning(n, eta, delta, lambda1, lambda2)
+    tuning = feasible_tuning(n, eta, delta, lambda1, lambda2, dependence)
     return float(real("sigma", sigma) * standardized_bound(tuning, m=m, method=method))

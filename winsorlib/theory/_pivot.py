@@ -45,10 +45,11 @@ def pivot_bound(
     outliers: int = 0,
     delta: float = 0.01,
     m: float = 2,
+    trim: bool = False,
     draws: int = 40_000,
     rng: Seed = 0,
 ) -> PivotBound:
-    """Bound the error of the mean winsorized at rank k, by simulating a distribution-free pivot.
+    """Bound the error of the mean winsorized or trimmed at rank k, by simulating a pivot.
 
     The bound holds with probability 1 − δ for every law and every adversary, unless the draws were
     unlucky, which has a chance of at most 1e-6. It is usually well below `sharp_bound`. Where
@@ -66,6 +67,8 @@ def pivot_bound(
         The probability with which the guarantee may fail.
     m : float, default 2
         The order of a finite moment, at least 1.
+    trim : bool, default False
+        Whether the k − 1 values beyond each cut point are dropped, and not clipped.
     draws : int, default 40000
         How many times to draw the pivot. At least about 14/δ are needed, and more give a lower
         bound. The time grows as `draws` · (n − 2k + 2 `outliers`), which is limited to 1e9.
@@ -80,6 +83,8 @@ def pivot_bound(
     """
     n, k, outliers = checked_ranks(n, k, outliers)
     delta, m = real("delta", delta), real("m", m)
+    if not isinstance(trim, bool | np.bool_):
+        raise TypeError(f"trim must be True or False, got {trim!r}")
     draws, spacings = count("draws", draws, most=MAX_DRAWS), n - 2 * (k - outliers) + 3
     if draws * spacings > MAX_SPACINGS:
         raise ValueError(
@@ -102,12 +107,13 @@ def pivot_bound(
         )
     generator, step = np.random.default_rng(rng), max(1, BATCH // spacings)
     sizes = (min(step, draws - start) for start in range(0, draws, step))
-    ordered = np.sort(np.concatenate([_draw(n, k, outliers, m, size, generator) for size in sizes]))
+    found = [_draw(n, k, outliers, m, trim, size, generator) for size in sizes]
+    ordered = np.sort(np.concatenate(found))
     return PivotBound(float(ordered[-rank]), 1 - RISK, float(np.quantile(ordered, 1 - delta)))
 
 
 def _draw(
-    n: int, k: int, outliers: int, m: float, size: int, generator: np.random.Generator
+    n: int, k: int, outliers: int, m: float, trim: bool, size: int, generator: np.random.Generator
 ) -> Floats:
     """Return the larger of the pivots for the two sides, in each of `size` uniform samples."""
     # Uniform spacings are exponentials over their sum. Beyond the outermost cut points that an
@@ -115,8 +121,9 @@ def _draw(
     spacings = generator.standard_exponential((size, n - 2 * (k - outliers) + 3))
     spacings[:, [0, -1]] = generator.standard_gamma(k - outliers, (size, 2))
     weights, first = np.ones(n - 2 * k + 2), 1 + 2 * outliers
-    weights[0] += k - 1
-    weights[-1] += k - 1
+    if not trim:
+        weights[0] += k - 1
+        weights[-1] += k - 1
     upper, lower = (
         pivots(side[:, :first].sum(axis=1), side[:, first:], weights, m)
         for side in (spacings, spacings[:, ::-1])

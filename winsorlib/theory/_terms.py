@@ -96,8 +96,16 @@ def sampling_term(lower: Real, upper: Real, *, n: int, delta: float, m: float) -
     m : float
         The order of a finite moment, at least 1.
     """
+    return sampling_term_of_classes(lower, upper, n, delta, m, dependence=1)
+
+
+@precise
+def sampling_term_of_classes(
+    lower: Real, upper: Real, n: int, delta: float, m: float, dependence: int
+) -> Real:
+    """Return (C.4) with bL in the place of L, as in Theorem S.15."""
     width = _width(lower, upper, m)
-    u = mp.log(6 / mp.mpf(real("delta", delta)))
+    u = dependence * mp.log(6 / mp.mpf(real("delta", delta)))
     return bernstein_deviation(n, variance=width ** (2 - min(m, 2)), bound=width, u=u)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from winsorlib._parameters import real
 from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
-from winsorlib.theory._terms import bias_term, contamination_term, sampling_term
-from winsorlib.theory._tuning import Tuning
+from winsorlib.theory._terms import bias_term, contamination_term, sampling_term_of_classes
+from winsorlib.theory._tuning import Tuning, classes_of
 
 
 class Constants(NamedTuple):
@@ -142,6 +142,6 @@ def error_terms(tuning: Tuning, *, m: float = 2) -> ErrorTerms:
     lower, upper = tuning.c2 * tuning.eps, tuning.c1 * tuning.eps
     return ErrorTerms(
         contamination_term(lower, upper, eta=tuning.eta, m=m),
-        sampling_term(lower, upper, n=tuning.n, delta=tuning.delta, m=m),
+        sampling_term_of_classes(lower, upper, tuning.n, tuning.delta, m, classes_of(tuning)),
         bias_term(lower, upper, m=m),
     )

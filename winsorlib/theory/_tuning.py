@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from winsorlib._parameters import contamination, count, log_ratio, real
+from winsorlib._parameters import class_count, contamination, count, log_ratio, real
 from winsorlib._precision import mp, precise
 from winsorlib._typing import Real
 from winsorlib.theory._chernoff import f_inverse, g_inverse
@@ -139,9 +139,37 @@ class Tuning:
         return float(self.eps * (self.c1 + self.c2))
 
 
-def feasible_tuning(n: int, eta: float, delta: float, lambda1: float, lambda2: float) -> Tuning:
+# A subclass, because callers pass the fields of Tuning on to functions that have no `dependence`.
+@dataclass(frozen=True)
+class DependentTuning(Tuning):
+    """The tuning of Theorem S.15, for clean values that fall into b independent classes."""
+
+    dependence: int = field(kw_only=True)
+
+    @property
+    def log_term(self) -> float:
+        """bL. The δ whose L this is would underflow, so it is never formed."""
+        return self.dependence * super().log_term
+
+
+def tuning_for(n: int, *, dependence: int, **constants: float) -> Tuning:
+    """Return the paper's tuning for one class, and that of Theorem S.15 for several."""
+    b = class_count(dependence)
+    return Tuning(n, **constants) if b == 1 else DependentTuning(n, dependence=b, **constants)
+
+
+def classes_of(tuning: Tuning) -> int:
+    """Return the b of a tuning."""
+    return tuning.dependence if isinstance(tuning, DependentTuning) else 1
+
+
+def feasible_tuning(
+    n: int, eta: float, delta: float, lambda1: float, lambda2: float, dependence: int = 1
+) -> Tuning:
     """Return the tuning, unless its η is one that no sample size can serve."""
     lambda1 = real("lambda1", lambda1)
     reason = f"with lambda1={lambda1}, (4) gives eps > 1/2 and condition (5) fails"
     eta = contamination(eta, limit=0.5 / lambda1, reason=reason)
-    return Tuning(n, eta=eta, delta=delta, lambda1=lambda1, lambda2=lambda2)
+    return tuning_for(
+        n, eta=eta, delta=delta, lambda1=lambda1, lambda2=lambda2, dependence=dependence
+    )

@@ -28,8 +28,8 @@ parts:
     numbered: 1
     chapters:
       - file: book/15-tightness
-      - file: book/16-interval
-      - file: book/17-practice
+      - file: book/18-interval
+      - file: book/20-practice
   - caption: Problems
     chapters:
       - file: book/problems/1-median-of-means

@@ -223,7 +223,7 @@ def test_a_number_previews_what_it_stands_for(visit):
 def test_a_search_for_a_result_finds_it_first(visit):
     for query, address in [
         ("Theorem 2.1", "10-theorem.html#theorem-2-1"),
-        ("Theorem S.10", "16-interval.html#theorem-s-10"),
+        ("Theorem S.10", "18-interval.html#theorem-s-10"),
         ("Remark 3.1", "12-lepski.html#remark-3-1"),
         ("Lemma B.5", "08-cutpoints.html#lemma-b-5"),
     ]:
@@ -248,7 +248,7 @@ def test_the_paper_its_references_and_the_source_are_links(visit):
     page.get_by_role("link", name="Catoni (2012)").click()
     assert "Catoni" in page.locator(":target").inner_text()
 
-    visit("book/17-practice", LAPTOP).get_by_role("link", name="winsorized_mean").first.click()
+    visit("book/20-practice", LAPTOP).get_by_role("link", name="winsorized_mean").first.click()
     page.locator(":target").get_by_role("link", name="[source]").click()
     assert "def winsorized_mean(" in page.locator(":target").inner_text()
 

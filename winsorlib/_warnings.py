@@ -14,7 +14,7 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
-_silenced: ContextVar[type[Warning] | None] = ContextVar("silenced", default=None)
+_silenced: ContextVar[tuple[type[Warning], ...]] = ContextVar("silenced", default=())
 _refusing: ContextVar[bool] = ContextVar("refusing", default=False)
 _FILTER_LOCK, _refusers = threading.Lock(), 0
 
@@ -29,12 +29,12 @@ class ClippingWarning(UserWarning):
 
 def silencing(category: type[Warning]) -> contextlib.AbstractContextManager[None]:
     """Have the library give no warning of exactly this category for a while."""
-    return _setting(_silenced, category)
+    return _setting(_silenced, (*_silenced.get(), category))
 
 
 def is_silenced(category: type[Warning]) -> bool:
     """Return whether a warning would be dropped, so that a costly message can be spared."""
-    return category is _silenced.get()
+    return category in _silenced.get()
 
 
 class _WhileRefusing(type):

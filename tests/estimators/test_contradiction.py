@@ -67,9 +67,9 @@ def test_the_warning_names_the_sample_and_the_least_round_sigma_that_passes():
     frame = pd.DataFrame({"calm": X[:500] / 9, "wild": X[:500]})
     text = message(lambda: wl.mean_interval(frame, sigma=1))
     assert "in 1 of 2 samples, first at 'wild'" in text
-    assert re.search(r"sigma=(\S+) would pass", text)[1] == "8"
+    assert re.search(r"would pass with sigma=(\S+),", text)[1] == "8"
     assert np.isfinite(wl.mean_interval(frame["wild"], sigma=8)).all()
-    assert "sigma=8 " in message(lambda: wl.mean_interval(frame["wild"], sigma=6))
+    assert "sigma=8," in message(lambda: wl.mean_interval(frame["wild"], sigma=6))
     assert "first at position 1" in message(lambda: wl.mean_interval(frame.to_numpy(), sigma=1))
     assert "4 times this sigma" in message(lambda: wl.mean_interval(X[:500] * u.m, sigma=2 * u.m))
     assert "No sigma would pass" in message(lambda: wl.mean_interval([0, 1, np.inf], sigma=1))

@@ -100,9 +100,7 @@ MOSTLY_ZERO = np.random.default_rng(0).permutation([0] * 990 + [50] * 10)
     ids=lambda function: function.func.__name__,
 )
 def test_coinciding_cut_points_warn_once(function):
-    x = np.column_stack(
-        [MOSTLY_ZERO, np.zeros(1000), np.arange(1000) / 1e6, MOSTLY_ZERO[::-1] + 7]
-    )
+    x = np.column_stack([MOSTLY_ZERO, np.zeros(1000), np.arange(1000) / 1e6, MOSTLY_ZERO[::-1] + 7])
     with pytest.warns(wl.ClippingWarning, match="coincide in 2 of 4 samples") as caught:
         function(x)
     assert [warning.filename for warning in caught] == [__file__]

@@ -110,7 +110,7 @@ def test_the_sigma_that_a_warning_names_does_pass(scale):
     with pytest.warns(RuntimeWarning, match="contradict sigma or eta in [xy]") as caught:
         assert np.isnan(wl.difference_interval(first, second, sigma=1)).all()
     (warning,) = caught
-    named = float(str(warning.message).split("sigma=")[1].split()[0])
+    named = float(str(warning.message).split("sigma=")[1].split(",")[0])
     assert np.isfinite(wl.difference_interval(first, second, sigma=named)).all()
 
 

@@ -24,7 +24,7 @@ CONTRADICTION = "contradict sigma or eta"
 
 
 def exact_wealth(x, theta, sigma, o, m, delta):
-    """Return (S.8) over the wealth that the lower limit must reach, in mpmath."""
+    """Return (S.10a) over the wealth that the lower limit must reach, in mpmath."""
     bets = tuned_bets(len(x), o, m, math.log(2 / 0.99) - math.log(delta))[0]
     m, total = mp.mpf(m), 0
     for t, b in zip(map(mp.mpf, bets.depth), map(mp.mpf, bets.stake), strict=True):

@@ -9,7 +9,7 @@ from winsorlib.theory import Tuning, _pivot, pivot_bound, sharp_bound
 
 
 def direct(n, k, o, trim, rng):
-    """Return the larger of the two sides' (S.6) for m = 2, from sorted uniforms."""
+    """Return the larger of the two sides' (S.8b) for m = 2, from sorted uniforms."""
     lengths = np.diff(np.sort(rng.random(n)), prepend=0, append=1)
     ranks = np.arange(o + 1, o + n + 1).clip(k + o, n + 1 - k + o)
     ranks = ranks[k - 1 : n + 1 - k] if trim else ranks

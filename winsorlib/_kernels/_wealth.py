@@ -1,4 +1,4 @@
-"""The wealth (S.8) of a gambler who bets against a value of the mean, in units in which σₘ = 1."""
+"""The wealth (S.10a) of a gambler who bets against a claimed mean, in units in which σₘ = 1."""
 
 import sys
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _EDGES = np.sinh(np.sinh(np.arange(-3700, 3701) / 512))
 
 
 class Bets(NamedTuple):
-    """Bets of the form (S.7), each with its depth t and its stake b.
+    """Bets of the form (S.9a), each with its depth t and its stake s.
 
     A ticket costs 1, and pays (|x|ᵐ + tilt · x + offset)/(1 + offset) for x above −t.
     """

@@ -6,9 +6,11 @@ that users call and against a second derivation. A check is evidence and never a
 
 from winsorlib.claims import (
     _atoms,
+    _bets,
     _chernoff,
     _constants,
     _cutpoints,
+    _dependent,
     _interval,
     _lambert,
     _lepski,
@@ -70,6 +72,14 @@ LEDGER: tuple[Claim, ...] = (
     _interval.PROPOSITION_S11,
     _limits.PROPOSITION_S12,
     _limits.PROPOSITION_S13,
+    _dependent.LEMMA_S14,
+    _dependent.THEOREM_S15,
+    _dependent.PROPOSITION_S16,
+    _dependent.COROLLARY_S17,
+    _limits.PROPOSITION_S18,
+    _limits.THEOREM_S19,
+    _bets.THEOREM_S20,
+    _bets.THEOREM_S21,
 )
 
 

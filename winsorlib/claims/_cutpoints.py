@@ -151,7 +151,7 @@ REMARK_B1 = Claim(
 )
 SECTION_4 = Claim(
     "Section 4",
-    "independence is needed; nothing is proved",
+    "Lemma B.5 needs independence",
     "dependent",
     ("winsorize",),
     ("Lemma B.5",),

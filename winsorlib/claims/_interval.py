@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -13,7 +14,7 @@ from winsorlib._typing import Floats
 from winsorlib._warnings import silencing
 from winsorlib.claims._claim import Check, Claim
 from winsorlib.claims._evidence import DOUBLE, Case, Cases, Evidence
-from winsorlib.claims._laws import chances, counts, name, search
+from winsorlib.claims._laws import chances, counts, lottery_samples, name, search
 from winsorlib.claims._tunings import ORDERS
 from winsorlib.estimators import MeanInterval, mean_interval
 from winsorlib.estimators._bets import tuned_bets
@@ -32,7 +33,7 @@ def _factor(x: Floats, t: float, b: float, m: float) -> Floats:
 
 
 def _tangent_gap(x: Floats, t: float, b: float, m: float) -> Floats:
-    """Return (S.7) as a height above a tangent, without its flat part."""
+    """Return (S.9a) as a height above a tangent, without its flat part."""
     gap = np.abs(x) ** m - (t**m - m * t ** (m - 1) * (x + t))
     return np.asarray(1 - b + b * gap / (1 + (m - 1) * t**m))
 
@@ -52,15 +53,22 @@ def _fair(factor: Factor = _factor) -> Cases:
             yield DOUBLE.at_most(left, right, f"the rise, m={m}, t={t}")
 
 
-def _root(x: Floats, o: int, m: float, worst: float) -> float:
-    """Solve (S.8) for the library's bets, with the o largest values replaced by `worst`."""
-    level = math.log(2 / 0.99 / 0.01)
-    bets, filled = tuned_bets(x.size, o, m, level)[0], np.sort(x)
+def log_wealths(x: Floats, mu: Any, *, bets: Bets, o: int, worst: float = -math.inf) -> Floats:
+    """Return the log wealth of each bet against `mu`, with the o largest values set to `worst`."""
+    filled = np.sort(x)
     filled[x.size - o :] = worst
+    z, pairs = filled - np.asarray(mu)[..., None], zip(bets.depth, bets.stake, strict=True)
+    factors = [_tangent_gap(np.maximum(z, -t), t, stake, bets.m) for t, stake in pairs]
+    return np.asarray(np.log(factors).sum(axis=-1))
+
+
+def _root(x: Floats, o: int, m: float, worst: float) -> float:
+    """Solve (S.10a) for the library's bets."""
+    level = math.log(2 / 0.99 / 0.01)
+    bets = tuned_bets(x.size, o, m, level)[0]
 
     def excess(mu: float) -> float:
-        pairs = zip(bets.depth, bets.stake, strict=True)
-        logs = [np.log(_tangent_gap(np.maximum(filled - mu, -t), t, b, m)).sum() for t, b in pairs]
+        logs = log_wealths(x, mu, bets=bets, o=o, worst=worst)
         return float(special.logsumexp(logs) - math.log(len(logs)) - level)
 
     return float(optimize.brentq(excess, -1e3, 1e3, xtol=1e-14))
@@ -78,7 +86,7 @@ def _formula(worst: float = -math.inf) -> Cases:
         yield DOUBLE.at_most(high - low, allowed * (roots[1] - roots[0]), where)
 
 
-def _miss(interval: Interval, law: Discrete, clean: Floats, o: int, m: float) -> Floats:
+def misses(interval: Interval, law: Discrete, clean: Floats, o: int, m: float) -> Floats:
     """Return for each clean sample whether an adversary on either side makes the interval fail."""
     eta = o / clean.shape[1]
     seen = [WorstCase(eta, upward=up, value=1e9 if up else -1e9)(clean) for up in (True, False)]
@@ -89,17 +97,17 @@ def _miss(interval: Interval, law: Discrete, clean: Floats, o: int, m: float) ->
 
 def _two_points(interval: Interval = mean_interval) -> Cases:
     n = 60
-    clean = np.tri(n + 1, n, -1)
+    clean = lottery_samples(n)
     for o, m, p in itertools.product((12, 3, 0), ORDERS, np.geomspace(0.01, 0.5, 12)):
         law = Discrete([0, 1], [1 - p, p])
-        failure = stats.binom.pmf(np.arange(n + 1), n, p) @ _miss(interval, law, clean, o, m)
+        failure = stats.binom.pmf(np.arange(n + 1), n, p) @ misses(interval, law, clean, o, m)
         yield DOUBLE.at_most(failure, DELTA, f"m={m}, o={o} and {name(law)}")
 
 
 def _failure(law: Discrete, *_: float, interval: Interval, o: int, m: float) -> list[Case]:
     n = 20
     clean = np.array([np.repeat(law.values, row) for row in counts(n)])
-    failure = chances(n, law.probabilities) @ _miss(interval, law, clean, o, m)
+    failure = chances(n, law.probabilities) @ misses(interval, law, clean, o, m)
     return [DOUBLE.at_most(failure, DELTA, f"m={m}, o={o} and {name(law)}")]
 
 
@@ -112,7 +120,7 @@ def _false_alarms(forgiven: Callable[[int], int] = lambda o: o, sigma: float = 1
     n = 60
     for o, m, p in itertools.product((3, 0), ORDERS, np.geomspace(0.001, 0.5, 12)):
         law = Discrete([0, 1], [1 - p, p])
-        distances = np.abs(np.tri(n + 1, n, -1) - p) / (sigma * law.sigma(m))
+        distances = np.abs(lottery_samples(n) - p) / (sigma * law.sigma(m))
         # The worst that an adversary can do here is to move the nearest values far away.
         seen = WorstCase(o / n, value=1e6)(distances)
         alarm = too_spread(seen, forgiven(o), m, -math.log(DELTA))
@@ -183,7 +191,7 @@ THEOREM_S10 = Claim(
 PROPOSITION_S11 = Claim(
     "Proposition S.11",
     "noticing that σ is too small",
-    "interval",
+    "bets",
     ("mean_interval",),
     ("Lemma S.1",),
     (

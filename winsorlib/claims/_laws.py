@@ -94,6 +94,11 @@ def _three_points(point: Floats) -> tuple[Discrete, float, float]:
     return Discrete([0, middle, 1], masses), s1, s2
 
 
+def lottery_samples(n: int, repeats: int = 1) -> Floats:
+    """Return samples of n values with 0, 1, …, n ones, each value repeated so many times."""
+    return np.tri(n + 1, n, -1).repeat(repeats, axis=1)
+
+
 @functools.cache
 def counts(n: int) -> Array:
     """Return every way in which n draws can fall on three points, one to a row."""

@@ -276,7 +276,7 @@ REMARK_E1 = Claim(
 COROLLARY_S7 = Claim(
     "Corollary S.7",
     "Lepski's method with sharp radii",
-    "tightness",
+    "sharper",
     _CODE,
     ("Theorem 3.1", "Theorem S.5"),
     (

@@ -11,7 +11,15 @@ from scipy import optimize, stats
 from winsorlib._typing import Floats
 from winsorlib.claims._claim import Check, Claim
 from winsorlib.claims._evidence import DOUBLE, Case, Cases, Evidence
-from winsorlib.claims._laws import chances, counts, name, search, upper_quantile, worst_estimates
+from winsorlib.claims._laws import (
+    chances,
+    counts,
+    lottery_samples,
+    name,
+    search,
+    upper_quantile,
+    worst_estimates,
+)
 from winsorlib.claims._tunings import ORDERS
 from winsorlib.estimators import winsorized_mean
 from winsorlib.simulation import WorstCase
@@ -71,6 +79,20 @@ def _median(bound: Callable[..., PivotBound] = pivot_bound) -> Cases:
         yield DOUBLE.at_most(error, beyond, where)
 
 
+def _trimmed(bound: Callable[..., PivotBound] = pivot_bound) -> Cases:
+    n = 60
+    for k, o in [(7, 0), (19, 12)]:
+        seen = np.sort([WorstCase(o / n, upward=up)(lottery_samples(n)) for up in (True, False)])
+        estimates = seen[..., k - 1 : n + 1 - k].mean(axis=2)
+        for m in (1.5, 2, 3):
+            limit = bound(n, k=k, outliers=o, m=m, trim=True, draws=5000).error
+            for p in np.linspace(0.02, 0.5, 25):
+                law, weights = Discrete([0, 1], [1 - p, p]), stats.binom.pmf(range(n + 1), n, p)
+                errors = np.abs(estimates - p).max(axis=0) / law.sigma(m)
+                reached = upper_quantile(errors, weights, 0.01)
+                yield DOUBLE.at_most(reached, limit, f"m={m}, k={k}, o={o} and {name(law)}")
+
+
 def _worst_law(law: Discrete, *_: float, k: int, o: int, m: float, limit: float) -> list[Case]:
     n, values = 60, (np.array(law.values) - law.mean) / law.sigma(m)
     # The downward adversary is the upward one in a mirror, where the samples have another order.
@@ -90,7 +112,7 @@ def _quantiles(delta: float = 0.01) -> Cases:
 THEOREM_S8 = Claim(
     "Theorem S.8",
     "the bound by a pivot",
-    "tightness",
+    "sharper",
     ("theory.pivot_bound",),
     ("Lemma S.1",),
     (
@@ -118,6 +140,12 @@ THEOREM_S8 = Claim(
             "the bound against the (1 − δ)-quantile of the error on the worse side, summed over "
             "every sample of 60, for the worst of 240 laws on three points and m from 1.5 to 3",
             {"the bound for 5δ serves δ": {"delta": 0.05}},
+        ),
+        Check(
+            _trimmed,
+            Evidence.DOUBLE,
+            "the same for the trimmed mean, over every sample of 60 from 25 lotteries",
+            {"the bound for 20δ serves δ": {"bound": functools.partial(pivot_bound, delta=0.2)}},
         ),
     ),
 )

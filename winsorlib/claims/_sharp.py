@@ -10,6 +10,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from winsorlib._typing import Real
+from winsorlib._warnings import silencing
 from winsorlib.claims._claim import Check, Claim
 from winsorlib.claims._evidence import (
     DOUBLE,
@@ -36,7 +37,7 @@ from winsorlib.theory import (
 
 
 def _drift(s: float, p: float, w: float, m: float) -> float:
-    """Return (S.3), with the least norm found by a general minimiser."""
+    """Return (S.5c), with the least norm found by a general minimiser."""
     masses, v = np.array([s, 1 - s - p, p]), max(w, p * s / (1 - s))
     heights = np.array([-s, s - v, v]) / masses
     if m == 1:
@@ -66,7 +67,7 @@ def _formula(bound: Callable[..., SharpBound] = sharp_bound) -> Cases:
         found = bound(n, k=k, outliers=o, delta=delta, m=m)
         s, p, where = found.s, found.p, f"n={n}, k={k}, o={o}, δ={delta}, m={m}"
         left = delta / 2 - stats.binom.sf(k - o - 1, n, p) - stats.binom.cdf(k + o - 1, n, s)
-        yield (allowed := DOUBLE.true(s >= o / n and s + p < 1 and left > 0, f"(S.2), {where}"))
+        yield (allowed := DOUBLE.true(s >= o / n and s + p < 1 and left > 0, f"(S.5b), {where}"))
         if allowed.holds:
             drift, noise = _drift(s, p, o / n, m), _noise(s, p, -math.log(left) / n, m)
             yield DOUBLE.equal(found.drift, drift, f"the drift, {where}")
@@ -104,15 +105,16 @@ def _coverage(interval: Callable[..., CertifiedResult] = certified_mean) -> Case
         weights = 300 ** -rng.random(6)
         law = Discrete(rng.normal(size=6) / weights ** (1 / m), weights / weights.sum())
         clean, options = law.sample((1500, 300), rng=rng), {"eta": eta, "m": m, "delta": delta}
-        down, up = (
-            interval(
-                WorstCase(eta, upward=way, value=value)(clean),
-                sigma=law.sigma(m),
-                axis=1,
-                **options,
+        with silencing(RuntimeWarning):
+            down, up = (
+                interval(
+                    WorstCase(eta, upward=way, value=value)(clean),
+                    sigma=law.sigma(m),
+                    axis=1,
+                    **options,
+                )
+                for way, value in [(False, -1e6), (True, 1e6)]
             )
-            for way, value in [(False, -1e6), (True, 1e6)]
-        )
         misses = (down.high < law.mean) | (up.low > law.mean)
         yield frequency_at_most(misses, delta, f"m={m}, η={eta} and {name(law)}")
 

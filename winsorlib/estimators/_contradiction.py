@@ -81,7 +81,7 @@ def warn_of_nan_interval(
         advice = "No sigma would pass, so eta is too small."
     else:
         enough = f"sigma={larger[least]:g}" if sigma else f"{larger[least]:g} times this sigma"
-        advice = f"There {enough} would pass, but a valid bound must come from outside the sample."
+        advice = f"The data would pass with {enough}, but a valid bound must not come from them."
     warn(
         f"The data contradict sigma or eta{where}: they are too spread out for this sigma, "
         f"even after a fraction eta={eta} is set aside. The interval is NaN. {advice}",

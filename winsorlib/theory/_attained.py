@@ -95,7 +95,7 @@ def attained_error(
         p = beta_quantile(counts, n - counts + 1, tuning.delta)
         estimate = np.where(counts < saturated, (counts + outliers) / n, 1.0)
         with np.errstate(all="ignore"):
-            # A two-point law has equality in (S.1).
+            # A two-point law has equality in (S.5a).
             spread = (1 - p) / tail_mean_bound(p, m)
             return p, spread, np.where(spread > 0, (estimate - p) / spread, -np.inf)
 

@@ -132,7 +132,7 @@ def _draw(
 
 
 def pivots(bottom: Floats, spacings: Floats, weights: Floats, m: float) -> Floats:
-    """Return (S.6) for each row of `spacings`, which lie above a stretch `bottom` of no weight.
+    """Return (S.8b) for each row of `spacings`, which lie above a stretch `bottom` of no weight.
 
     Lengths and weights may each have any scale.
     """

@@ -138,14 +138,14 @@ def _leaving_a_middle(p: Floats, s: Floats) -> Floats:
 
 
 def tail_mean_bound(p: Floats, m: float) -> Floats:
-    """Return the furthest that the mean over an event of probability p can lie from μ, (S.1)."""
+    """Return the furthest that the mean over an event of probability p can lie from μ, (S.5a)."""
     # Factoring out the rarer side keeps the powers within range for large m.
     rare = np.minimum(p, 1 - p)
     return np.asarray(rare ** (1 - 1 / m) / p * (1 + (rare / (1 - rare)) ** (m - 1)) ** (-1 / m))
 
 
 def drift_bound(s: Floats, p: Floats, share: float, m: float) -> Floats:
-    """Return Δ of (S.3): the dual norm of the three weights, about their best centre."""
+    """Return Δ of (S.5c): the dual norm of the three weights, about their best centre."""
     pooled = s / (1 - s)
     middle = np.minimum((s - share) / (1 - s - p), pooled)
     top = np.maximum(share / p, pooled)
@@ -154,7 +154,7 @@ def drift_bound(s: Floats, p: Floats, share: float, m: float) -> Floats:
 
 
 def least_norm(weights: Floats, masses: Floats, m: float) -> Floats:
-    """Return (S.3) for step functions of mean 0, whose heights rise along axis 0."""
+    """Return (S.5c) for step functions of mean 0, whose heights rise along axis 0."""
     if m == 1:
         return np.asarray((weights[-1] - weights[0]) / 2)
     q = m / (m - 1)
@@ -177,13 +177,13 @@ def _best_centre(weights: Floats, masses: Floats, q: float) -> Floats:
 
 
 def noise_bound(s: Floats, p: Floats, rate: Floats, m: float) -> Floats:
-    """Return N of (S.4), where `rate` is log(1/δ₃)/n."""
+    """Return N of (S.5d), where `rate` is log(1/δ₃)/n."""
     reach = tail_mean_bound(p, m)
     return np.minimum(reach, bennett_deviation(variance_bound(s, p, m), reach, rate))
 
 
 def variance_bound(s: Floats, p: Floats, m: float) -> Floats:
-    """Return V of (S.4)."""
+    """Return V of (S.5d)."""
     return np.asarray(np.maximum(tail_mean_bound(p, m), tail_mean_bound(s, m)) ** (2 - min(m, 2)))
 
 

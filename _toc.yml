@@ -28,7 +28,10 @@ parts:
     numbered: 1
     chapters:
       - file: book/15-tightness
+      - file: book/16-sharper
+      - file: book/17-limits
       - file: book/18-interval
+      - file: book/19-bets
       - file: book/20-practice
   - caption: Problems
     chapters:
@@ -42,6 +45,7 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/checked
+      - file: book/reference/clipping
       - file: book/reference/building
       - file: book/reference/api
       - file: book/reference/performance

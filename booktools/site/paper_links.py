@@ -20,7 +20,7 @@ from booktools.site.linking import link_mentions, position
 
 _KINDS = "Assumption|Lemma|Theorem|Proposition|Corollary|Remark"
 _RESULT = rf"(?:{_KINDS})\s[A-Z\d]\.\d+(?!\.?\d)|Section 4\b"
-_MENTION = re.compile(rf"{_RESULT}|(?<![\w)])\((?:[A-Z]\.)?\d{{1,2}}\)")
+_MENTION = re.compile(rf"{_RESULT}|(?<![\w)])\((?:[A-Z]\.)?\d{{1,2}}\)|\(S\.\d+[a-z]\)")
 
 logger = logging.getLogger(__name__)
 

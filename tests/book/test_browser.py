@@ -198,6 +198,26 @@ def test_chapters_figures_and_exercises_are_numbered(visit):
     assert "Exercise 13.1" in page.locator(".exercise .admonition-title").first.inner_text()
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("16-interval#theorem-s-10", "18-interval.html#theorem-s-10"),
+        ("16-interval#equation-s-8", "18-interval.html#equation-s-10a"),
+        ("16-interval#proposition-s-13", "17-limits.html#proposition-s-13"),
+        ("interval#proposition-s-11", "19-bets.html#proposition-s-11"),
+        ("15-tightness#the-best-rank", "16-sharper.html#the-best-rank"),
+        ("15-tightness#equation-s-6", "16-sharper.html#equation-s-8b"),
+        ("17-practice#two-traps", "reference/clipping.html#two-traps"),
+        ("17-practice#exercises", "20-practice.html#exercises"),
+    ],
+)
+def test_an_address_in_a_chapter_that_was_split_still_leads_to_its_subject(visit, old, new):
+    name, anchor = old.split("#")
+    page = visit(f"book/{name}", suffix=f"#{anchor}")
+    page.wait_for_url(f"**/book/{new}")
+    page.locator(f"#{new.split('#')[1]}").wait_for(state="attached")
+
+
 def test_an_old_address_leads_to_the_same_place(visit):
     page = visit("book/lambert", suffix="#lemma-b-2")
     assert page.url.endswith("/book/05-lambert.html#lemma-b-2")

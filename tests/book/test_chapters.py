@@ -3,6 +3,7 @@
 import ast
 import itertools
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -99,6 +100,22 @@ def test_a_chapter_shows_its_idea_first_and_ends_with_a_recap(name):
     assert sum(source(cell).count("$$") // 2 for cell in cells[:shown]) <= 1
     (recap,) = (i for i, cell in enumerate(cells) if tags(cell) == ["recap"])
     assert source(cells[recap + 1]).startswith("## Exercises")
+
+
+@pytest.mark.parametrize("name", TEACHING)
+def test_a_chapter_is_short(name):
+    prose = " ".join(source(cell) for cell in CELLS[name] if cell["cell_type"] == "markdown")
+    assert len(re.sub(r"\$\$.*?\$\$", "", prose, flags=re.S).split()) <= 2200
+
+
+def test_the_jobs_run_when_copied(tmp_path):
+    jobs = [cell for cell in code_cells("practice")[1:] if source(cell).startswith("import")]
+    assert jobs
+    for cell in jobs:
+        command = [sys.executable, "-W", "error::RuntimeWarning", "-c", source(cell)]
+        environment = os.environ | {"MPLBACKEND": "Agg", "PYTHONPATH": str(ROOT)}
+        found = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        assert found == "".join("".join(output.get("text", [])) for output in cell["outputs"])
 
 
 def test_sliders_take_few_lines_of_their_notebooks():

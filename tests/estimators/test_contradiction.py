@@ -17,7 +17,7 @@ from winsorlib.estimators import _contradiction
 from winsorlib.simulation import WorstCase
 from winsorlib.theory import Discrete
 
-X = 8.5 * np.random.default_rng(0).standard_normal(30_000)
+X = 8.5 * np.random.default_rng(0).standard_normal(70_000)
 
 
 @pytest.mark.parametrize("n", [100, 2000, X.size])
@@ -35,8 +35,16 @@ def test_a_long_sample_shows_half_the_true_sigma_but_not_outliers_that_share_a_b
     with pytest.warns(RuntimeWarning, match="contradict sigma"):
         wl.certified_mean(X, sigma=4)
     forged = X.copy()
-    forged[::4] *= 1e6
-    wl.certified_mean(forged, sigma=8.5, eta=0.25)
+    forged[::11] *= 1e6
+    wl.certified_mean(forged, sigma=8.5, eta=0.1)
+
+
+@pytest.mark.parametrize(
+    "x", [X * np.tile([1, 1000], X.size // 2), np.append(X[:200], [np.inf] * 5)], ids=len
+)
+def test_interleaved_sources_and_infinities_are_noticed(x):
+    with pytest.warns(RuntimeWarning, match="contradict sigma"):
+        wl.certified_mean(x, sigma=8.5)
 
 
 @pytest.mark.parametrize("longest", [60, 25])
@@ -72,7 +80,7 @@ def test_the_warning_names_the_sample_and_the_least_round_sigma_that_passes():
     assert "sigma=8," in message(lambda: wl.mean_interval(frame["wild"], sigma=6))
     assert "first at position 1" in message(lambda: wl.mean_interval(frame.to_numpy(), sigma=1))
     assert "4 times this sigma" in message(lambda: wl.mean_interval(X[:500] * u.m, sigma=2 * u.m))
-    assert "No sigma would pass" in message(lambda: wl.mean_interval([0, 1, np.inf], sigma=1))
+    assert "No sigma that was" in message(lambda: wl.mean_interval([0, 1, np.inf], sigma=1))
 
 
 def test_groups_are_named_and_the_advice_for_a_sigma_in_each_group_works():

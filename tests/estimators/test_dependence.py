@@ -49,6 +49,15 @@ def test_on_overlapping_windows_the_interval_covers_and_is_not_much_wider_than_a
     assert np.sum(~((low <= 0) & (high >= 0))) > stats.binom.isf(1e-5, trials, delta)
 
 
+def test_one_large_value_that_is_repeated_is_no_stronger_evidence_against_sigma():
+    x = np.append(X[:99] / 1.3, 20).repeat(50)
+    assert np.isfinite(wl.mean_interval(x, sigma=1, dependence=50)).all()
+    with pytest.warns(RuntimeWarning, match="contradict sigma"):
+        wl.mean_interval(x, sigma=1)
+    with pytest.warns(RuntimeWarning, match="contradict sigma"):
+        wl.mean_interval(x, sigma=0.5, dependence=50)
+
+
 def test_a_large_b_does_not_underflow():
     options = {"lambda1": 2, "method": "lemmas"}
     assert_allclose(

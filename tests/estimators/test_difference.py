@@ -74,7 +74,9 @@ def shaped(kind, n):
 @pytest.mark.parametrize("kind", ["normal", "RAND", "constant"])
 @pytest.mark.parametrize("m", [1, 2])
 def test_it_is_narrower_than_subtracting_two_intervals(kind, m):
-    for sizes, eta in itertools.product([(30, 30), (200, 1800), (20, 10**5)], [0, 0.05]):
+    for sizes, eta in itertools.product(
+        [(30, 30), (200, 1800), (20, 10**5), (50_000, 50_000)], [0, 0.05]
+    ):
         groups, options = [shaped(kind, n) for n in sizes], {"sigma": 1, "eta": eta, "m": m}
         width = np.ptp(wl.difference_interval(*groups, **options))
         both = sum(np.ptp(wl.mean_interval(z, delta=0.005, **options)) for z in groups)
@@ -98,10 +100,12 @@ def test_each_group_has_its_own_sigma_and_eta():
         -found[1],
         -found[0],
     )
-    with pytest.warns(RuntimeWarning, match=r"in y: .*eta=\(0.08, 0.0\).*No sigma would pass"):
+    with pytest.warns(RuntimeWarning, match=r"in y: .*eta=\(0.08, 0.0\).*No sigma that was"):
         assert np.isnan(wl.difference_interval(x, forged, sigma=3, eta=(0.08, 0))).all()
     per_column = wl.difference_interval(X, Y, sigma=([2, 9], iter([2, 9])))
     assert_array_equal(np.transpose(per_column)[0], ONE)
+    widths = [np.ptp(wl.difference_interval(x, y, sigma=2, dependence=b)) for b in (1, (1, 3), 3)]
+    assert widths[0] < widths[1] < widths[2]
 
 
 @pytest.mark.parametrize("scale", [(5, 1), (1, 5), (1.7, 1.7)])
@@ -144,6 +148,39 @@ def test_columns_are_matched_by_label(first, second):
             wl.difference_interval(first(FRAME), second(other), sigma=2)
 
 
+def test_a_shared_sigma_follows_the_results_and_not_the_order_of_y():
+    expected = [wl.difference_interval(X[:, j], Y[:, j], sigma=s) for j, s in enumerate([2, 20])]
+    assert_array_equal(
+        wl.difference_interval(FRAME, SWAPPED, sigma=[2, 20]), np.transpose(expected)
+    )
+    for sigma in ([2, 20], {"b": 20, "a": 2}):
+        assert wl.difference_interval(FRAME, Y[:, 1], sigma=sigma).low["b"] == expected[1].low
+
+
+@pytest.mark.parametrize("labels", [[np.nan, 1], pd.array([pd.NA, "u"], "string")])
+def test_a_missing_label_matches_itself(labels):
+    first, second = pd.DataFrame(X, columns=labels), pd.DataFrame(Y, columns=labels)
+    assert_array_equal(wl.difference_interval(first, second.iloc[:, ::-1], sigma=2), COLUMNS)
+
+
+def test_what_xarray_says_of_one_group_is_not_said_of_the_difference():
+    first, second = (
+        xr.DataArray(z, {"arm": arm, "site": 1, "j": ["a", "a"]}, ["t", "j"], attrs={"units": arm})
+        for z, arm in [(X, "m"), (Y, "cm")]
+    )
+    with pytest.warns(UserWarning, match="x in 'm' and y in 'cm'"):
+        found = wl.difference_interval(first, second, sigma=2)
+    assert set(found.low.coords) == {"site", "j"}
+    assert_array_equal(found, COLUMNS)
+
+
+def test_a_warning_names_the_pair_and_the_group():
+    with pytest.warns(RuntimeWarning, match=r"in y \(the Series 'wild' of 25 values"):
+        wl.difference_interval(x, pd.Series(99 * y, name="wild"), sigma=2)
+    with pytest.warns(RuntimeWarning, match="in 2 of 4 samples, first at position 1, 0, in x:"):
+        wl.difference_interval((X * [1, 99]).T[:, None], Y.T[None], sigma=2, axis=-1)
+
+
 def test_dimensions_are_matched_by_name():
     first = xr.DataArray(
         RNG.standard_normal((9, 2, 2)) * 0.1 + [[0, 1], [2, 3]], dims=["t", "i", "j"]
@@ -161,6 +198,13 @@ def test_one_sample_is_compared_with_each_of_several_and_arrays_broadcast():
     low, _ = wl.difference_interval(x, SWAPPED, sigma=2)
     assert (list(low.index), low["a"]) == (["b", "a"], ONE[0])
     assert wl.difference_interval(FRAME, y, sigma=2).low["a"] == ONE[0]
+    assert wl.difference_interval(FRAME.T, y, sigma=2, axis=1).low["a"] == ONE[0]
+    assert (
+        wl.difference_interval(x, xr.DataArray(Y, dims=["t", "j"]), sigma=2, axis="t").low[0]
+        == ONE[0]
+    )
+    with pytest.raises(np.exceptions.AxisError):
+        wl.difference_interval(x, y, sigma=2, axis=1)
     assert list(wl.difference_interval(X, SWAPPED, sigma=2).low.index) == ["b", "a"]
     low, _ = wl.difference_interval(X.T[:, None], Y.T[None], sigma=2, axis=-1)
     assert_array_equal(np.diag(low), COLUMNS[0])

@@ -14,6 +14,7 @@ from winsorlib._containers._frames import ColumnUnits
 from winsorlib._containers._table import SIZE_IF_NAN, RankRule, Table, Winsorized, distinct
 from winsorlib._containers._warnings import (
     IsLongEnough,
+    among,
     warn_if_erased,
     warn_if_overwritten,
     warn_too_short,
@@ -52,11 +53,21 @@ class Samples:
     """
 
     def __init__(
-        self, x: Data, axis: Axis, nan_policy: NanPolicy, *, gather: bool = True, name: str = "x"
+        self,
+        x: Data,
+        axis: Axis,
+        nan_policy: NanPolicy,
+        *,
+        gather: bool = True,
+        name: str = "x",
+        vector_fits_any_axis: bool = False,
     ) -> None:
         choice("nan_policy", nan_policy, ("propagate", "omit", "raise"))
         container = open_container(x, name, gather=gather)
-        self._axes = _normalized(axis, container)
+        self.ndim = container.ndim
+        self._axes = (
+            (0,) if vector_fits_any_axis and self.ndim == 1 else _normalized(axis, container)
+        )
         if container.chunks is not None and not container.chunks.streams(self._axes):
             container = open_container(x, name)
         if isinstance(container.unit, ColumnUnits):
@@ -93,6 +104,10 @@ class Samples:
         """The label of each sample, if there are any."""
         return self._container.labels(self._axes)
 
+    def require_axis(self, axis: Axis) -> None:
+        """Refuse an axis that the data do not have."""
+        _normalized(axis, self._container)
+
     def align(self, labelled: Any) -> Any:
         """Put an object that has an entry for each label in the order of the samples."""
         return self._container.align(labelled, self._axes)
@@ -101,10 +116,7 @@ class Samples:
         """Say for a warning how many samples are flagged, and name the first."""
         if not self.shape:
             return f" in {words}" if (words := self._container.identify()) else ""
-        first = int(flagged.argmax())
-        position = ", ".join(map(str, np.unravel_index(first, self.shape)))
-        name = f"position {position}" if self.labels is None else repr(self.labels[first])
-        return f" in {flagged.sum()} of {self.count} samples, first at {name}"
+        return among(flagged, self.shape, self.labels)
 
     def rows_of(self, number: int) -> Rows:
         """Return the values of one sample."""

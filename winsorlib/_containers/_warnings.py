@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from winsorlib._typing import Array
 from winsorlib._warnings import ClippingWarning, SmallSampleWarning, warn
 
 IsLongEnough = Callable[[int], bool]
+
+
+def among(flagged: Array, shape: tuple[int, ...], labels: list[Any] | None) -> str:
+    """Say how many of several samples are flagged, and name the first."""
+    first = int(flagged.argmax())
+    position = ", ".join(map(str, np.unravel_index(first, shape)))
+    name = f"position {position}" if labels is None else repr(labels[first])
+    return f" in {flagged.sum()} of {flagged.size} samples, first at {name}"
 
 
 def warn_if_erased(erased: Array) -> None:

@@ -18,6 +18,7 @@ from winsorlib.claims._laws import lottery_samples, name
 from winsorlib.estimators import difference_interval, mean_interval
 from winsorlib.estimators._bets import tuned_bets
 from winsorlib.estimators._joint_limits import Design, Gambler, tuned_gamblers
+from winsorlib.estimators._limits import too_spread
 from winsorlib.simulation import WorstCase
 from winsorlib.theory import Discrete
 
@@ -49,6 +50,17 @@ def _repeated(classes: Callable[[int], int] = lambda b: b) -> Cases:
             weights = stats.binom.pmf(np.arange(distinct + 1), distinct, p)
             chance = weights @ misses(interval, law, clean, o, m)
             yield DOUBLE.at_most(chance, DELTA, f"m={m}, b={b}, o={o} and {name(law)}")
+
+
+def _false_alarms(classes: Callable[[int], int] = lambda b: b) -> Cases:
+    distinct, b = 30, 10
+    for o, m, p in itertools.product((0, 15), (1.5, 2, 3), np.geomspace(0.001, 0.5, 8)):
+        law = Discrete([0, 1], [1 - p, p])
+        distances = np.abs(lottery_samples(distinct, b) - p) / law.sigma(m)
+        seen = WorstCase(o / (distinct * b), value=1e6)(distances)
+        alarm = too_spread(seen, o, m, -math.log(DELTA), classes(b))
+        chance = stats.binom.pmf(np.arange(distinct + 1), distinct, p) @ alarm
+        yield DOUBLE.at_most(chance, DELTA, f"m={m}, o={o} and {name(law)}")
 
 
 def _least_product(
@@ -135,6 +147,12 @@ THEOREM_S20 = Claim(
             "the chance of a miss or a NaN against δ, summed over every sample of repeated values "
             "from 8 lotteries, with the adversary free to choose the side, for m from 1.5 to 3",
             {"the interval for independent values serves": {"classes": lambda b: 1}},
+        ),
+        Check(
+            _false_alarms,
+            Evidence.DOUBLE,
+            "the chance that the third gambler wins against its level, over such samples",
+            {"the third gambler needs no root": {"classes": lambda b: 1}},
         ),
     ),
 )

@@ -35,6 +35,9 @@ def joint_bet(n: int, outliers: int, m: float, level: float) -> tuple[Bets, floa
 
     The two gamblers' wealths must be equally steep, so the depths are finely spaced.
     """
+    if outliers:
+        # Outliers set the steepness themselves, and beside their cost a hedge is cheap.
+        return tuned_bets(n, outliers, m, level)
     depths = _geometric_steps(0.1, 2 * (n / min(level, 1)) ** (1 / m), 1.04)
     # With two moments, one bet suits all data well, and a hedge costs more than it gains.
     imagined = [(0.75, 0.9)] if m >= 2 else [(0.0, 0.9), (0.75, 0.9)]

@@ -92,7 +92,8 @@ def certified_mean(
     RuntimeWarning
         If a cut point is infinite, which shows that η is too small. That interval is NaN. Also if
         the data are far too spread out for `sigma`; the interval is then returned, but not valid.
-        A Dask collection is not checked for this, since it is not gathered.
+        Beyond 65,536 values, the excess must show throughout the sample. A Dask collection is not
+        checked for this, since it is not gathered.
 
     Examples
     --------

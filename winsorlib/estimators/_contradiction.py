@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+import itertools
 import math
 import sys
 from collections.abc import Callable
@@ -11,9 +12,10 @@ import numpy as np
 from winsorlib._kernels._rows import Rows
 from winsorlib._typing import Array, Floats
 from winsorlib._warnings import is_silenced, warn
-from winsorlib.estimators._limits import LONG, SPARE
+from winsorlib.estimators._limits import SPARE
 from winsorlib.theory._inverses import beta_quantile
 
+LONG = 2**16  # a longer sample is checked in blocks
 _ROUND_DIGITS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -24,7 +26,8 @@ def too_scattered(rows: Rows, sigmas: Floats, outliers: int, m: float, delta: fl
     """
     # A long sample is dealt into blocks. One of them has at most its share of the outliers, so
     # an alarm needs them all, and sound data are cleared by the first.
-    blocks = math.ceil(rows.n / LONG)
+    # Their number has no small factor, so that interleaved sources are mixed in each.
+    blocks = next(b for b in itertools.count(math.ceil(rows.n / LONG)) if math.gcd(b, 210) == 1)
     alarms = np.ones(len(sigmas), bool)
     for first in range(blocks):
         ordered = (rows if blocks == 1 else Rows(rows.values[:, first::blocks])).ordered
@@ -43,7 +46,8 @@ def _no_window_fits(ordered: Floats, sigmas: Floats, outliers: int, m: float, ri
         lefts, rights = halves + rounding, halves - rounding
         for far, radius in _radii(ordered.shape[1], outliers, m, risk):
             j = far + outliers
-            alarms |= np.fmin.reduce(rights[:, -j:] - lefts[:, :j], axis=1) > radius * sigmas
+            # A window with an infinite end has the length NaN, and does not fit.
+            alarms |= ~(np.fmin.reduce(rights[:, -j:] - lefts[:, :j], axis=1) <= radius * sigmas)
     return alarms
 
 
@@ -78,10 +82,10 @@ def warn_of_nan_interval(
     larger = [number for number in _round_numbers() if 1 < number / given < math.inf]
     least = bisect.bisect_left(larger, True, key=lambda number: passes(number / given))
     if least == len(larger):
-        advice = "No sigma would pass, so eta is too small."
+        advice = "No sigma that was tried would pass. Infinite values need a larger eta."
     else:
         enough = f"sigma={larger[least]:g}" if sigma else f"{larger[least]:g} times this sigma"
-        advice = f"The data would pass with {enough}, but a valid bound must not come from them."
+        advice = f"That sample would pass with {enough}, but a valid bound comes from outside it."
     warn(
         f"The data contradict sigma or eta{where}: they are too spread out for this sigma, "
         f"even after a fraction eta={eta} is set aside. The interval is NaN. {advice}",

@@ -84,7 +84,7 @@ def mean_interval(
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
         Whether a missing value makes its sample's result NaN, is left out, or is an error. Leaving
         values out assumes that the gaps do not depend on the values. If they may, fill them with
-        any number, and add their share to `eta`.
+        any number, and add to `eta` a bound on their share that was fixed in advance.
 
     Returns
     -------

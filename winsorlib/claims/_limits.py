@@ -176,7 +176,7 @@ THEOREM_S19 = Claim(
     "Theorem S.19",
     "trimming attains the best constant",
     "limits",
-    ("trimmed_mean",),
+    (),
     ("Lemma S.1", "Proposition S.13"),
     (
         Check(

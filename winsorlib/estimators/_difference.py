@@ -93,7 +93,8 @@ def difference_interval(
     >>> from winsorlib import difference_interval
     >>> from winsorlib.datasets import load_rand_spending
     >>> rate, spending = load_rand_spending()
-    >>> low, high = difference_interval(spending[rate == 25], spending[rate == 95], sigma=640)
+    >>> x, y = spending[rate == 25], spending[rate == 95]
+    >>> low, high = difference_interval(x, y, sigma=640)
     >>> print(f"{low:.0f} to {high:.0f}")
     -40 to 127
     """

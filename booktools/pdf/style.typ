@@ -241,7 +241,7 @@
   {
     show link: set text(fill: black)
     show <chapter-number>: it => box(width: 1em, align(right, it))
-    show outline.entry.where(level: 1): it => block(above: 1.25em, sticky: true, text(indigo, strong(it.body())))
+    show outline.entry.where(level: 1): it => block(above: 0.95em, sticky: true, text(indigo, strong(it.body())))
     outline(title: none, depth: 2, indent: 0pt)
   }
   body

@@ -49,14 +49,30 @@ def data():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def playwright():
     from playwright.sync_api import expect, sync_playwright  # the library's tests do without it
 
     expect.set_options(timeout=120_000)  # the default of 5 s would time a busy machine
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    executable = next(filter(None, map(shutil.which, names)), None)
-    if executable is None:
+    with sync_playwright() as started:
+        yield started
+
+
+def program(variable, *names):
+    found = next(filter(None, map(shutil.which, [os.environ.get(variable, ""), *names])), None)
+    if found is None:
         stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
-        stop("the browser test needs Chromium, on the path or named by $CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
+        stop(f"this test needs {names[0]}, on the path or named by ${variable}")
+    return found
+
+
+@pytest.fixture(scope="module")
+def browser(playwright):
+    path = program("CHROMIUM", "chromium", "chromium-browser", "google-chrome")
+    return playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def firefox(playwright):
+    """The system's own Firefox, which Playwright drives by WebDriver BiDi."""
+    path = program("FIREFOX", "firefox-esr", "firefox")
+    return playwright.firefox.launch(channel="moz-firefox", executable_path=path)

@@ -37,8 +37,6 @@ sphinx:
     bibtex_cite_id: "cite-{key}"
     numfig_format: {figure: "Figure %s"}
     togglebutton_open_on_print: false
-    # A summary is fetched from its page, which a browser refuses to do from file://.
-    html_show_search_summary: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true
@@ -49,7 +47,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css, print.css]
-    html_js_files: [code-switch.js, download.js, fit-formulas.js, previews.js, sliders.js]
+    html_js_files: [code-switch.js, download.js, fit-formulas.js, previews.js, sliders.js, small-screens.js]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true

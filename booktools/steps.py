@@ -14,6 +14,7 @@ from booktools import ROOT
 
 STORED = ROOT / "winsorlib/claims/_steps.json"
 KINDS = ("proved", "examples", "definitions")
+VERIFY = r'verify\("(.+)"\)'
 UNPROVED = "**Not proved by machine:** "
 
 
@@ -36,7 +37,7 @@ def count() -> dict[str, dict[str, Any]]:
         result = notebook["metadata"].get("steps_of")
         for cell in reversed(notebook["cells"]):
             source = "".join(cell["source"])
-            if verified := re.fullmatch(r'verify\("(.+)"\)', source):
+            if verified := re.fullmatch(VERIFY, source):
                 result = verified[1]
                 kinds.setdefault(result, Counter())
             elif result and "step" in cell["metadata"].get("tags", []):

@@ -11,25 +11,35 @@
       return null;
     }
   };
-  root.classList.toggle("hide-code", remembered((store) => store.getItem(KEY)) === "yes");
+  const wantsCode = () => remembered((store) => store.getItem(KEY)) !== "yes";
+  root.classList.toggle("hide-code", !wantsCode());
 
   document.addEventListener("DOMContentLoaded", () => {
     const toolbar = document.querySelector(".article-header-buttons");
-    // A chapter that breaks its cells on purpose is about the code, and cannot do without it.
-    const aboutCode = document.querySelector(".tag_false:not(.tag_solution)");
-    if (!toolbar || aboutCode || !document.querySelector(".cell_input")) {
+    if (!toolbar || !document.querySelector(".cell_input")) {
       root.classList.remove("hide-code");
       return;
     }
 
     const box = document.createElement("input");
     box.type = "checkbox";
+    box.autocomplete = "off"; // or Back would bring back an old state
     box.setAttribute("role", "switch");
-    box.checked = !root.classList.contains("hide-code");
+    // A chapter that breaks its cells on purpose is about the code, and cannot do without it.
+    box.disabled = document.querySelector(".tag_false:not(.tag_solution)") !== null;
     const label = document.createElement("label");
     label.className = "code-switch";
-    label.append(box, "Show code");
+    label.append(box, box.disabled ? "Code needed" : "Show code");
+    if (box.disabled) label.title = "This chapter is about its code, so the code is always shown.";
     toolbar.prepend(label);
+
+    const recall = () => {
+      box.checked = box.disabled || wantsCode();
+      root.classList.toggle("hide-code", !box.checked);
+    };
+    recall();
+    // Back may return to a page that was kept in memory, after a change on another.
+    addEventListener("pageshow", (event) => event.persisted && recall());
 
     box.addEventListener("change", () => {
       // Keep the paragraph that is being read where it is.

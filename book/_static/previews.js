@@ -7,6 +7,8 @@ document.addEventListener("DOMContentLoaded", () => {
   card.setAttribute("role", "tooltip");
   card.hidden = true;
   document.body.append(card);
+  const cue = Object.assign(document.createElement("p"), { className: "preview-cue" });
+  cue.textContent = "Scroll, or press ↓ and ↑, for the rest";
   let shownFor = null;
   let timer;
 
@@ -30,7 +32,7 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   async function show(link) {
-    const html = window.bookPreviews?.[link.getAttribute("href").split("#")[1]];
+    const html = window.bookPreviews?.[link.getAttribute("href").split(/#(?:check-of-)?/)[1]];
     if (!html || link === shownFor) return;
     hide();
     shownFor = link;
@@ -42,6 +44,8 @@ document.addEventListener("DOMContentLoaded", () => {
     MathJax.typeset([card]);
     window.fitFormulas(card);
     place(link);
+    card.scrollTop = 0;
+    if (card.scrollHeight > card.clientHeight) card.append(cue);
     link.setAttribute("aria-describedby", card.id);
   }
 
@@ -59,5 +63,14 @@ document.addEventListener("DOMContentLoaded", () => {
   }
   card.addEventListener("mouseenter", () => clearTimeout(timer));
   card.addEventListener("mouseleave", () => soon(hide, 250));
-  document.addEventListener("keydown", (event) => event.key === "Escape" && hide());
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") hide();
+    // The focus stays on the link, so the card would never get these keys.
+    const page = 0.8 * card.clientHeight;
+    const distance = { ArrowDown: 40, ArrowUp: -40, PageDown: page, PageUp: -page }[event.key];
+    if (distance && cue.isConnected && !card.hidden && !event.target.matches("input, textarea")) {
+      event.preventDefault();
+      card.scrollTop += distance;
+    }
+  });
 });

@@ -3,7 +3,7 @@
 A result is a box whose title starts with its name. If a comma follows the name, as in "Theorem 2.1,
 for two moments", links do not lead to the box. An equation is display mathematics with a ``\\tag``.
 A name that nothing defines, or that is defined twice, is a warning. Each name is also entered in
-the index, which makes it the first thing that a search for it finds.
+the index.
 """
 
 import re

@@ -4,7 +4,7 @@ import json
 import re
 import warnings
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 from booktools import ROOT
 from booktools.building import current_site
 from winsorlib import AdaptiveResult
+from winsorlib.claims import LEDGER
 
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
 # The case that the text beside each slider discusses.
@@ -33,6 +34,28 @@ UNFOLD = """async () => {
     box.classList.remove("toggle-hidden");
   });
   window.fitFormulas(document);
+}"""
+
+CUES_ARE_RIGHT = """() => [...document.querySelectorAll("article table")].every((table) => {
+  const frame = table.parentElement;
+  const hidesColumns = table.getBoundingClientRect().right > frame.getBoundingClientRect().right + 1
+    || table.scrollWidth > table.clientWidth + 1;
+  return hidesColumns === frame.previousElementSibling.checkVisibility();
+})"""
+BROKEN_NUMBERS = """() => {
+  const walker = document.createTreeWalker(document.querySelector("article"), NodeFilter.SHOW_TEXT);
+  const [broken, range] = [[], document.createRange()];
+  while (walker.nextNode()) {
+    const text = walker.currentNode;
+    if (!text.parentElement.closest("td") || text.parentElement.closest(".math")) continue;
+    for (const number of text.data.matchAll(/(?<!\\w)[-−]?\\d[\\d.,]*(e[-+]?\\d+)?%?/g)) {
+      range.setStart(text, number.index);
+      range.setEnd(text, number.index + number[0].length);
+      const lines = new Set([...range.getClientRects()].map((box) => box.top));
+      if (lines.size > 1) broken.push(text.data);
+    }
+  }
+  return broken;
 }"""
 
 
@@ -123,6 +146,12 @@ def test_page(visit, name):
         check_slider(page, OPENS_ON[name])
     page.evaluate(UNFOLD)
     assert cut_off(page, "article .math, article mjx-container[display]") == []
+    page.wait_for_function(CUES_ARE_RIGHT)
+    assert page.evaluate(BROKEN_NUMBERS) == []
+    assert (
+        page.locator("article .zoom").count()
+        == page.locator("article :is(img, svg:has(a))").count()
+    )
     page.set_viewport_size(LAPTOP)
     page.evaluate(UNFOLD)
     assert cut_off(page, "article pre, article .highlight, article div.math") == []
@@ -147,9 +176,55 @@ def test_the_switch_leaves_the_proof_alone_and_is_remembered(visit):
     assert code.count() == 0
     visit("book/11-workshop")
     assert code.count() > 5
+    expect(page.get_by_role("switch", name="Code needed")).to_be_disabled()
     visit("book/10-theorem")
     page.get_by_role("switch", name="Show code").check()
     assert code.count() == with_code
+
+
+def test_the_switch_is_right_after_back(browser, site):
+    page = browser.new_page()
+    switch, code = page.get_by_role("switch"), page.locator(".cell_input:visible")
+    page.goto((site / "book/index.html").as_uri())
+    switch.uncheck()
+    page.locator("article").get_by_role("link", name="the setting").click()
+    page.wait_for_url("**/01-setting.html")
+    switch.check()
+    page.go_back()
+    expect(page.locator("article h1")).to_contain_text("proved and run")
+    expect(code).to_have_count(1)
+    expect(switch).to_be_checked()
+    # Playwright cannot follow a page that was kept in memory, so this acts out its return.
+    page.evaluate("localStorage.setItem('winsorlib-hide-code', 'yes')")
+    page.evaluate("dispatchEvent(new PageTransitionEvent('pageshow', {persisted: true}))")
+    assert (code.count(), switch.is_checked()) == (0, False)
+    page.close()
+
+
+def test_a_solution_is_folded_before_any_script_folds_it(browser, site):
+    page = browser.new_page()
+    page.route("**/togglebutton.js*", lambda route: route.fulfill(body=""))
+    page.goto((site / "book/problems/1-median-of-means.html").as_uri())
+    assert page.locator(".solution:not(.toggle):visible").count() == 6
+    assert page.locator(":is(.solution, .hint) > :not(.admonition-title):visible").count() == 0
+    page.close()
+
+
+def test_on_a_phone_a_figure_enlarges_and_a_menu_closes(visit):
+    page = visit("book/17-limits")
+    picture, width = page.locator("figure img").first, "image => image.clientWidth"
+    assert picture.evaluate(width) < PHONE["width"]
+    picture.click()
+    assert picture.evaluate(width) > 2 * PHONE["width"]
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    page.get_by_role("button", name="Shrink").click()
+    assert picture.evaluate(width) < PHONE["width"]
+
+    page.locator(".secondary-toggle").click()
+    page.locator("dialog[open]").get_by_role("link", name="Exercises").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.get_by_role("heading", name="Exercises")).to_be_in_viewport()
+    assert not visit("book/17-limits", LAPTOP).locator(".zoom:visible").count()
 
 
 def test_the_three_kinds_of_step_look_different(visit):
@@ -172,8 +247,8 @@ def test_a_verdict_unfolds(visit):
 
 
 def check_slider(page, opens_on):
-    """It opens on its case, and answers to keys and pointer."""
-    curves, figure = page.locator(".scatterlayer"), page.locator("[role=group]:has(.scatterlayer)")
+    """It opens on its case, answers to pointer and keys, and tells a screen reader its value."""
+    curves, slider = page.locator(".scatterlayer"), page.get_by_role("slider", name="Case shown")
 
     def moves(action):
         before = curves.inner_html()
@@ -181,14 +256,18 @@ def check_slider(page, opens_on):
         page.wait_for_function(
             "old => document.querySelector('.scatterlayer').innerHTML !== old", arg=before
         )
-        return figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
+        assert slider.get_attribute("aria-valuetext") == page.locator("label.slider").inner_text()
+        return int(slider.input_value())
 
-    start = figure.locator(".plotly-graph-div").evaluate("e => e.layout.sliders[0].active")
-    assert page.locator(".slider-group > .slider-label").text_content() == opens_on
-    assert moves(lambda: figure.press("ArrowLeft")) == start - 1
-    assert moves(lambda: figure.press("ArrowRight")) == start
-    rail = page.locator(".slider-rail-touch-rect")
-    assert moves(lambda: rail.click(position={"x": 4, "y": 10}, force=True)) == 0
+    start = int(slider.input_value())
+    assert slider.get_attribute("aria-valuetext") == opens_on
+    assert page.locator(".slider-group").count() == 0
+    assert moves(lambda: slider.press("ArrowLeft")) == start - 1
+    assert moves(lambda: slider.press("ArrowRight")) == start
+    slider.blur()
+    assert moves(lambda: slider.drag_to(slider, target_position={"x": 2, "y": 10})) == 0
+    assert moves(lambda: page.keyboard.press("ArrowRight")) == 1
+    assert cut_off(page, "label.slider") == []
 
 
 def test_chapters_figures_and_exercises_are_numbered(visit):
@@ -240,11 +319,46 @@ def test_a_number_previews_what_it_stands_for(visit):
         expect(card).to_be_hidden()
 
 
-def test_a_search_for_a_result_finds_it_first(visit):
+def test_a_tall_preview_scrolls_by_keys(visit):
+    page = visit("book/15-tightness", {"width": 1280, "height": 400})
+    page.get_by_role("link", name="Theorem 2.1", exact=True).first.focus()
+    card = page.get_by_role("tooltip")
+    expect(card.get_by_text("Scroll, or press")).to_be_in_viewport()
+    last = card.locator(".admonition > *").last
+    expect(last).not_to_be_in_viewport(ratio=0.99)
+    for _ in range(30):
+        page.keyboard.press("ArrowDown")
+    expect(last).to_be_in_viewport(ratio=0.99)
+
+
+def test_what_was_checked_leads_to_the_check(visit):
+    page = visit("book/reference/checked", LAPTOP)
+    links = page.locator("td:first-child a.paper-link")
+    assert links.count() >= 2 * len(LEDGER)
+    assert all("#check-of-" in link.get_attribute("href") for link in links.all())
+    link = links.get_by_text("Lemma B.5").first
+    link.focus()
+    expect(page.get_by_role("tooltip")).to_contain_text("(B.23)")
+    link.click()
+    expect(page.locator(":target")).to_contain_text('verify("Lemma B.5")')
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_a_search_finds_first_what_it_names(visit):
     for query, address in [
         ("Theorem 2.1", "10-theorem.html#theorem-2-1"),
         ("Theorem S.10", "18-interval.html#theorem-s-10"),
         ("Remark 3.1", "12-lepski.html#remark-3-1"),
+        ("Lemma B2", "05-lambert.html#lemma-b-2"),
+        ("B.2", "05-lambert.html#lemma-b-2"),
+        ("(B.2)", "#equation-b-2"),
+        ("Lambert's W", "05-lambert.html#lambert-s-w"),
+        ("wl.mean_interval", "api.html#winsorlib.mean_interval"),
+        ("winsorised", "index.html#winsorized-means-proved-and-run"),
+        ("Problem 3", "#problem-3-the-narrowest-trap"),
+        ("median of means", "#problem-1-the-median-of-means"),
+        ("median_of_means", "api.html#winsorlib.median_of_means"),
+        ("chern", "04-chernoff.html#chernoff-bounds"),
         ("Lemma B.5", "08-cutpoints.html#lemma-b-5"),
     ]:
         page = visit("search", LAPTOP, suffix=f"?q={query}")
@@ -252,6 +366,21 @@ def test_a_search_for_a_result_finds_it_first(visit):
         assert first.get_attribute("href").endswith(address)
     first.click()
     expect(page.locator(".result > .admonition-title", has_text=query).first).to_be_in_viewport()
+
+
+def test_a_search_quotes_a_line_but_no_solution(visit):
+    def lines(query):
+        return visit("search", suffix=f"?q={quote(query)}").locator("ul.search .context")
+
+    assert "Newcomb timed light" in lines("potomac").inner_text()
+    assert lines("holder").first.locator("mark").first.inner_text() == "Hölder’s"
+    assert "lambertw" in lines("lambertw").last.inner_text()
+    expect(lines("Lemma B.2").first.locator("mjx-container").first).to_be_attached()
+    assert lines("straying Chebyshev").all_inner_texts() == [
+        "In a hint or a solution, which is folded."
+    ]
+    summary = visit("search", suffix="?q=<b>zzz</b>").get_by_role("status")
+    assert summary.inner_text() == "No results for “<b>zzz</b>”."
 
 
 def test_a_box_of_the_map_says_what_it_is_and_leads_there(visit):

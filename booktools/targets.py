@@ -39,7 +39,7 @@ def test() -> None:
 
 
 def live() -> None:
-    """Serve the site with cells that run."""
+    """Serve the site with cells that run. Changes are saved in my-work, or in MY_WORK=folder."""
     prepare("live")
     _run(PYTHON, "-m", "booktools.live")
 

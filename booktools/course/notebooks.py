@@ -1,9 +1,7 @@
 """Write each problem as an nbgrader assignment, from which nbgrader makes the student's copy."""
 
-import ast
 import logging
 import re
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,7 @@ from nbgrader.converters import GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
 from booktools import BuildError
-from booktools.course.plan import Lecture, Task, part_of
+from booktools.course.plan import Lecture, part_of
 
 _INSTRUCTIONS = """\
 **How to use this notebook.** It is for the parts that need code. Write your proofs and \
@@ -62,10 +60,11 @@ def _assignment(lecture: Lecture) -> Any:
         cells.append(new_markdown_cell(_unlinked(question.source), id=question.id))
         if letter in tasks:
             task = tasks[letter]
-            checks = textwrap.dedent(task.marking.removeprefix("with as_stated():\n"))
             cells += [
-                _graded(_delimited(task), f"answer-{letter}", solution=True),
-                _graded(checks, f"check-{letter}", locked=True, grade=True, points=task.points),
+                _graded(task.with_bodies(_delimited), f"answer-{letter}", solution=True),
+                _graded(
+                    task.checks, f"check-{letter}", locked=True, grade=True, points=task.points
+                ),
                 new_code_cell("# Use your function on the question here.", id=f"work-{letter}"),
             ]
     return new_notebook(cells=cells, metadata={"kernelspec": problem.metadata.kernelspec})
@@ -77,18 +76,8 @@ def _graded(source: str, name: str, **role: bool | int) -> Any:
     return new_code_cell(source, id=name, metadata={"nbgrader": settings})
 
 
-def _delimited(task: Task) -> str:
-    """Mark all that follows each docstring as the solution, and keep nothing but the functions."""
-    lines, functions = task.answer.splitlines(), []
-    for function in task.functions:
-        if not ast.get_docstring(function):
-            raise BuildError(f"{function.name} needs a docstring, to tell students what to write.")
-        head = lines[function.lineno - 1 : function.body[0].end_lineno]
-        body = lines[function.body[0].end_lineno : function.end_lineno]
-        functions.append(
-            "\n".join([*head, "    ### BEGIN SOLUTION", *body, "    ### END SOLUTION"])
-        )
-    return "\n\n\n".join(functions)
+def _delimited(body: list[str]) -> list[str]:
+    return ["    ### BEGIN SOLUTION", *body, "    ### END SOLUTION"]
 
 
 def _unlinked(text: str) -> str:

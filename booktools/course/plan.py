@@ -2,12 +2,14 @@
 
 import ast
 import re
+import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
 
-from booktools import ROOT
+from booktools import ROOT, BuildError
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,22 @@ class Task:
     @property
     def functions(self) -> list[ast.FunctionDef]:
         return [node for node in ast.parse(self.answer).body if isinstance(node, ast.FunctionDef)]
+
+    @property
+    def checks(self) -> str:
+        """The tests as plain statements, which raise if they fail."""
+        return textwrap.dedent(self.marking.removeprefix("with as_stated():\n"))
+
+    def with_bodies(self, change: Callable[[list[str]], list[str]]) -> str:
+        """Return the functions alone, with a change to the lines that follow each docstring."""
+        lines, functions = self.answer.splitlines(), []
+        for function in self.functions:
+            if not ast.get_docstring(function):
+                raise BuildError(f"{function.name} needs a docstring, to say what to write.")
+            head = lines[function.lineno - 1 : function.body[0].end_lineno]
+            body = lines[function.body[0].end_lineno : function.end_lineno]
+            functions.append("\n".join(head + change(body)))
+        return "\n\n\n".join(functions)
 
 
 @dataclass(frozen=True)
@@ -45,15 +63,19 @@ class Lecture:
         return notebook
 
     def tasks(self) -> dict[str, Task]:
-        """Return the task of each part that has one, by its letter."""
-        found, letter, answer = {}, "", ""
-        for cell in self.notebook().cells:
-            letter = part_of(cell.source.removeprefix("## ")) or letter
-            if "answer" in cell.metadata.get("tags", []):
-                answer = cell.source
-            elif "marking" in cell.metadata.get("tags", []):
-                found[letter] = Task(answer, cell.source, cell.metadata["points"])
-        return found
+        return tasks_of(self.notebook())
+
+
+def tasks_of(problem: nbformat.NotebookNode) -> dict[str, Task]:
+    """Return the task of each part that has one, by its letter."""
+    found, letter, answer = {}, "", ""
+    for cell in problem.cells:
+        letter = part_of(cell.source.removeprefix("## ")) or letter
+        if "answer" in cell.metadata.get("tags", []):
+            answer = cell.source
+        elif "marking" in cell.metadata.get("tags", []):
+            found[letter] = Task(answer, cell.source, cell.metadata["points"])
+    return found
 
 
 def part_of(title: str) -> str | None:

@@ -1,68 +1,123 @@
 """An IPython extension by which a cell always sees what the cells above it left.
 
 Chapters use names such as `n` and `rows` more than once, so a cell that ran after those below it
-would silently compute something else. The page sends each cell's position as its id. Going back
-restores every name, the state of random generators, and the top level of containers and arrays.
+would silently compute something else. So the page calls `before_cell` before each cell. Going back
+restores every name, the state of random generators, and the libraries' global settings. A value
+that was changed in place is found by its checksum, and the page then starts from the cell that
+made the value.
 """
 
+import contextlib
 import copy
+import pickle
+import random
+import re
+import types
+import warnings
+import zlib
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import matplotlib as mpl
+import mpmath
 import numpy as np
+from matplotlib.artist import Artist
 
-_LARGEST_ARRAY_COPIED = 10**7  # bytes
-
-
-def _contents(value: Any) -> Any:
-    """Return what a cell could change in place, or None."""
-    if isinstance(value, np.random.Generator):
-        return value.bit_generator.state
-    if isinstance(value, np.ndarray):
-        worth_it = value.flags.writeable and value.nbytes <= _LARGEST_ARRAY_COPIED
-        return value.copy() if worth_it else None
-    return copy.copy(value) if isinstance(value, list | dict | set) else None
+_IPYTHONS_LOG = re.compile(r"_i*\d*")
+_KNOWN_BY_IDENTITY = (type, types.ModuleType, types.FunctionType, types.CodeType)
 
 
-def _refill(value: Any, contents: Any) -> None:
-    if isinstance(value, np.random.Generator):
-        value.bit_generator.state = contents
-    elif isinstance(value, np.ndarray):
-        value[...] = contents
-    elif isinstance(value, list):
-        value[:] = contents
-    else:
-        value.clear()
-        value.update(contents)
+class _Checksum(pickle.Pickler):
+    """Add up the bytes of a value without keeping them, and note the generators inside it."""
+
+    def __init__(self, value: Any) -> None:
+        super().__init__(self, protocol=5)
+        self.total = 0
+        self.generators: list[np.random.BitGenerator] = []
+        # If a value cannot be pickled, as an open file cannot, the part before the failure counts.
+        with contextlib.suppress(Exception):
+            self.dump(value)
+
+    def write(self, data: Any) -> None:
+        self.total = zlib.crc32(pickle.PickleBuffer(data).raw(), self.total)
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, np.random.BitGenerator):
+            self.generators.append(value)
+            return list, ([id(value), value.seed_seq],)
+        if isinstance(value, np.ndarray) and value.base is not None and not value.flags.forc:
+            return list, ([value.shape, value.base],)  # a view can be far larger than its base
+        if isinstance(value, types.GeneratorType) and (frame := value.gi_frame):
+            return list, ([frame.f_lasti, dict(frame.f_locals)],)
+        if isinstance(value, Artist):  # pickling changes a figure, and is slow
+            return list, ([len(value.findobj())],)
+        if isinstance(value, _KNOWN_BY_IDENTITY) and value is not list:
+            return list, ([id(value)],)
+        return NotImplemented
+
+
+def _settings() -> list[Callable[[], object]]:
+    """Return the calls that put the global settings back as they are now."""
+    # IPython chooses these two when the first figure is made, and does not choose again.
+    style = {k: v for k, v in dict.items(mpl.rcParams) if k not in ("backend", "interactive")}
+    filters = copy.copy(warnings.filters)
+
+    def restore_filters() -> None:
+        warnings.resetwarnings()
+        warnings.filters.extend(filters)  # type: ignore[attr-defined]
+
+    return [
+        partial(setattr, mpmath.mp, "prec", mpmath.mp.prec),
+        partial(np.seterr, **np.geterr()),
+        partial(np.set_printoptions, **np.get_printoptions()),
+        partial(np.random.set_state, np.random.get_state()),  # noqa: NPY002
+        partial(random.setstate, random.getstate()),
+        partial(dict.update, mpl.rcParams, style),
+        restore_filters,
+    ]
+
+
+class _Snapshot:
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.values = values
+        checksums = {name: _Checksum(value) for name, value in values.items()}
+        self.totals = {name: checksum.total for name, checksum in checksums.items()}
+        self.restorers = _settings() + [
+            partial(setattr, generator, "state", generator.state)
+            for checksum in checksums.values()
+            for generator in checksum.generators
+        ]
+
+    def is_intact(self) -> bool:
+        return all(_Checksum(v).total == self.totals[name] for name, v in self.values.items())
 
 
 class _History:
     def __init__(self, namespace: dict[str, Any]) -> None:
         self._namespace = namespace
         self._ipythons_own = set(namespace)
-        self._before: dict[int, dict[str, tuple[Any, Any]]] = {}
+        self._before: list[_Snapshot] = []
 
-    def _names(self) -> set[str]:
-        return self._namespace.keys() - self._ipythons_own
+    def _values(self) -> dict[str, Any]:
+        names = self._namespace.keys() - self._ipythons_own
+        return {name: self._namespace[name] for name in names if not _IPYTHONS_LOG.fullmatch(name)}
 
-    def prepare(self, cell: Any) -> None:
-        if not cell.cell_id:
-            return
-        position = int(cell.cell_id)
-        if undone := [later for later in self._before if later >= position]:
-            self._restore(self._before[min(undone)])
-            for later in undone:
-                del self._before[later]
-        values = {name: self._namespace[name] for name in self._names()}
-        self._before[position] = {name: (value, _contents(value)) for name, value in values.items()}
-
-    def _restore(self, saved: dict[str, tuple[Any, Any]]) -> None:
-        for name in self._names() - saved.keys():
+    def before_cell(self, position: int) -> int:
+        """Get ready to run the cell at `position`, or an earlier one if need be. Return which."""
+        if position == len(self._before):
+            self._before.append(_Snapshot(self._values()))
+            return position
+        while not self._before[position].is_intact():  # the first has no values, and is intact
+            position -= 1
+        del self._before[position + 1 :]
+        for name in self._values():
             del self._namespace[name]
-        for name, (value, contents) in saved.items():
-            self._namespace[name] = value
-            if contents is not None:
-                _refill(value, contents)
+        self._namespace.update(self._before[position].values)
+        for restore in self._before[position].restorers:
+            restore()
+        return position
 
 
 def load_ipython_extension(shell: Any) -> None:
-    shell.events.register("pre_run_cell", _History(shell.user_ns).prepare)
+    shell.before_cell = _History(shell.user_ns).before_cell

@@ -1,4 +1,4 @@
-"""A Jupyter server that offers kernels and the site, and nothing else.
+"""A Jupyter server that offers kernels, the site and the reader's saved work, and nothing else.
 
 It listens on 127.0.0.1, and reads none of the user's Jupyter settings, which could open it up.
 Every request needs the token, or the cookie that the token earns, and none may come from another
@@ -23,6 +23,7 @@ from traitlets.config import Config
 
 from booktools import ROOT
 from booktools.live.handlers import routes
+from booktools.live.work import Work
 from booktools.run.kernel import transport
 
 
@@ -46,17 +47,17 @@ class _Gate(IdentityProvider):
 
 
 class _Kernels(AsyncMappingKernelManager):
-    """Start each kernel on sockets of its own, with the extension that rewinds it."""
+    """Start each kernel on sockets of its own, with the extensions that the page relies on."""
 
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         manager.update_config(transport(Path(self.connection_dir, uuid4().hex[:8])))
         kwargs["cwd"] = self.root_dir
         kwargs["extra_arguments"] = [
-            "--ext=booktools.live.rewind",
+            *(f"--ext=booktools.live.{name}" for name in ("rewind", "errors", "pacing")),
             "--log-level=ERROR",
             "--InteractiveShell.display_page=True",  # the page has no pager for `name?`
-            "--InteractiveShell.xmode=Plain",  # a long traceback would bury its message
+            "--InteractiveShell.xmode=Plain",
         ]
         return manager, name, kernel_id
 
@@ -84,22 +85,22 @@ class _Server(ServerApp):
         """Read no settings."""
 
 
-def serve(site: Path) -> None:
+def serve(site: Path, work: Work) -> None:
     """Serve a built site until Ctrl-C."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # The reader's own kernels and start-up files would change what the cells compute.
         for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
             os.environ[name] = folder
         os.environ["PYTHONPATH"] = str(ROOT)
-        asyncio.run(_serve(site, Path(folder)))
+        asyncio.run(_serve(site, work, Path(folder)))
 
 
-async def _serve(site: Path, folder: Path) -> None:
+async def _serve(site: Path, work: Work, folder: Path) -> None:
     token = secrets.token_hex(24)
-    (folder / "work").mkdir()
-    server: Any = _Server(config=_settings(token, folder / "work"))
+    (folder / "cwd").mkdir()
+    server: Any = _Server(config=_settings(token, folder / "cwd"))
     server.initialize(argv=[], find_extensions=False)
-    server.web_app.add_handlers(".*", routes(site))
+    server.web_app.add_handlers(".*", routes(site, work))
 
     loop, stopped = asyncio.get_running_loop(), asyncio.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
@@ -107,19 +108,21 @@ async def _serve(site: Path, folder: Path) -> None:
             signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stopped.set))
     await asyncio.sleep(0)  # the server binds its port in a callback
     print(f"Open http://127.0.0.1:{server.port}/book/index.html?token={token}")
+    print(f"Your changes are saved in {work.folder}.")
     print("Ctrl-C stops the server and its kernels.", flush=True)
     await stopped.wait()
     server.http_server.stop()
     await server.kernel_manager.shutdown_all(now=True)
 
 
-def _settings(token: str, work: Path) -> Config:
+def _settings(token: str, cwd: Path) -> Config:
     return Config(
         ServerApp={
             "ip": "127.0.0.1",
             "port": 0,
-            "root_dir": str(work),
+            "root_dir": str(cwd),
             "log_level": "ERROR",
+            "max_body_size": 10_000_000,
             "cookie_secret": secrets.token_bytes(32),
             "allow_remote_access": False,
             "allow_unauthenticated_access": False,
@@ -128,6 +131,8 @@ def _settings(token: str, work: Path) -> Config:
             "kernel_websocket_connection_class": _Connection,
         },
         IdentityProvider={"token": token, "cookie_options": {"samesite": "Lax"}},
+        # The limit would drop outputs, errors among them. The kernel paces itself instead.
+        ZMQChannelsWebsocketConnection={"limit_rate": False},
         # With no folder to search, the only kernel is that of this Python.
         KernelSpecManager={"kernel_dirs": []},
         # A restarted kernel would know none of the chapter's names, so the page starts its own.

@@ -1,156 +1,30 @@
-"""`make live` as a reader meets it, in Chromium, against a server that these tests start."""
+"""Cells run as they would from the top of the page, and can be stopped."""
 
-import contextlib
 import json
-import os
 import re
-import signal
-import subprocess
-import time
-from dataclasses import dataclass
-from pathlib import Path
 
-import psutil
 import pytest
-import requests
-import websocket
 from playwright.sync_api import expect
 
 from booktools import ROOT
+from booktools.live.pages import short_name
 from booktools.sources import notebooks
+from tests.editions.live.driving import (
+    LOOP,
+    button,
+    cell_with,
+    cells,
+    dock,
+    eventually,
+    finished,
+    in_both_browsers,
+    out_of_date,
+    press,
+    run,
+    start,
+)
 
 pytestmark = pytest.mark.xdist_group("live")
-NOTEBOOKS = notebooks()
-PATIENCE = 120  # seconds; only a failing test waits so long
-
-
-@dataclass
-class Server:
-    make: subprocess.Popen
-    origin: str
-    token: str
-
-    def processes(self):
-        return psutil.Process(self.make.pid).children(recursive=True)
-
-    def kernels(self):
-        found = []
-        for process in self.processes():
-            with contextlib.suppress(psutil.Error):
-                found += [process] * ("ipykernel_launcher" in process.cmdline())
-        return found
-
-    def ctrl_c(self):
-        os.killpg(self.make.pid, signal.SIGINT)  # as a terminal does
-        self.make.wait(PATIENCE)
-
-    def terminate(self):
-        self.make.terminate()
-        self.make.wait(PATIENCE)
-
-
-@contextlib.contextmanager
-def make_live(**environment):
-    with subprocess.Popen(
-        ["make", "live"],
-        cwd=ROOT,
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    ) as make:
-        line = next(line for line in make.stdout if line.startswith("Open"))
-        address = r"Open (http://127\.0\.0\.1:\d+)/book/index\.html\?token=(\w{48})\n"
-        server = Server(make, *re.fullmatch(address, line).groups())
-        try:
-            yield server
-        finally:
-            if make.poll() is None:
-                server.ctrl_c()
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """Started by a user whose own settings would let anyone in."""
-    folder = tmp_path_factory.mktemp("settings")
-    lax = {"allow_origin": "*", "disable_check_xsrf": True, "base_url": "/elsewhere/"}
-    for name in ("jupyter_config.json", "jupyter_server_config.json"):
-        (folder / name).write_text(json.dumps({"ServerApp": lax}))
-    before = [path.read_bytes() for path in NOTEBOOKS], {*ROOT.glob("book/*")}
-    with make_live(JUPYTER_CONFIG_PATH=str(folder), JUPYTER_TOKEN="") as server:
-        yield server
-    assert before == ([path.read_bytes() for path in NOTEBOOKS], {*ROOT.glob("book/*")})
-
-
-@pytest.fixture(scope="module")
-def tab(browser, server):
-    page, problems = browser.new_page(), []
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    local = (server.origin, "data:", "blob:")
-    page.on("request", lambda sent: sent.url.startswith(local) or problems.append(sent.url))
-    page.goto(f"{server.origin}/book/index.html?token={server.token}")
-    yield page, problems
-    page.close()
-
-
-@pytest.fixture
-def visit(tab, server):
-    page, problems = tab
-    problems.clear()
-
-    def load(name):
-        page.goto(f"{server.origin}/book/{name}.html")
-        return page
-
-    yield load
-    page.goto("about:blank")
-    assert not problems
-    eventually(lambda: not server.kernels())
-
-
-@pytest.fixture
-def scratch(visit):
-    """The visible cell of the front page."""
-    return cell_with(visit("index"), "load_newcomb")
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-
-
-def cells(page):
-    return page.locator(".cell:has(.cell_input)")
-
-
-def cell_with(page, text):
-    codes = page.locator(".cell textarea").evaluate_all("all => all.map(box => box.value)")
-    cell = cells(page).nth(next(i for i, code in enumerate(codes) if text in code))
-    cell.evaluate("cell => cell.querySelector('details.hide')?.setAttribute('open', '')")
-    return cell
-
-
-def press(cell, name):
-    cell.get_by_role("button", name=name, exact=True).click()
-
-
-def start(cell, code=None):
-    if code is not None:
-        cell.get_by_role("textbox").fill(code)
-    press(cell, "Run")
-
-
-def finished(cell):
-    expect(cell).to_have_attribute("aria-busy", "false")
-    return cell.get_by_role("status").inner_text()
-
-
-def run(cell, code=None):
-    start(cell, code)
-    finished(cell)
-    return cell.locator(".cell_output")
 
 
 def outputs(page):
@@ -159,29 +33,30 @@ def outputs(page):
         """all => all.map(cell => {
           const output = cell.querySelector('.cell_output')?.cloneNode(true);
           const count = output?.querySelectorAll('img, .scatterlayer, mjx-container').length;
-          output?.querySelectorAll('.math, script, .plotly-graph-div, button')
+          output?.querySelectorAll('.math, script, .plotly-graph-div, button, .more-columns')
             .forEach(drawn => drawn.remove());
           return [output?.textContent.replace(/\\s/g, ''), count];
         })"""
     )
 
 
-def test_every_cell_is_a_text_box_with_the_notebooks_code(visit, tab, request):
+def test_every_cell_is_a_text_box_with_the_notebooks_code(visit):
+    page = visit("index")
     # Typesetting the formulas would take most of the time.
-    tab[0].route(
-        "**/tex-*.js*", lambda route: route.fulfill(body="", content_type="text/javascript")
-    )
-    request.addfinalizer(tab[0].unroute_all)
-    for path in NOTEBOOKS:
-        page = visit(path.relative_to(ROOT / "book").with_suffix("").as_posix())
+    page.route("**/tex-*.js*", lambda route: route.fulfill(body="", content_type="text/javascript"))
+    assert len({short_name(path) for path in notebooks()}) == len(notebooks())
+    for path in notebooks():
+        visit(path.relative_to(ROOT / "book").with_suffix("").as_posix(), page)
         code = [
             "".join(cell["source"])
             for cell in json.loads(path.read_text("utf-8"))["cells"]
             if cell["cell_type"] == "code" and "marking" not in cell["metadata"].get("tags", [])
         ]
-        assert page.locator(".cell textarea").evaluate_all("all => all.map(b => b.value)") == code
-        runs = page.get_by_role("button", name="Run", exact=True)
-        assert runs.count() == page.locator(".cell_input:visible").count()
+        boxes = page.locator(".cell:not(.live-own) textarea")
+        assert boxes.evaluate_all("all => all.map(box => box.value)") == code
+        assert page.locator(".live-stale:not([hidden]), .live-edited").count() == 0
+        worth_running = page.locator(".cell:has(figure:visible, .cell_input:visible)")
+        assert worth_running.filter(has_not=page.locator(".live-run:visible")).count() == 0
 
 
 @pytest.mark.parametrize("name", ["02-estimator", "06-constants"])
@@ -196,17 +71,18 @@ def test_the_last_cell_runs_the_chapter_and_gets_the_stored_outputs(visit, name)
     assert outputs(page) == stored
 
 
+@in_both_browsers
 def test_shift_enter_runs_a_change_and_reset_undoes_it(scratch):
     box, output = scratch.get_by_role("textbox"), scratch.locator(".cell_output")
     code = box.input_value()
     box.fill(code.replace("{times.mean():.2f}", "{times.min():.2f} {spending.size}"))
     box.press("Shift+Enter")
     expect(output).to_contain_text("-44.00 5638")
-    assert finished(scratch) == "Done."
+    assert finished(scratch) == "Edited. Done."
     press(scratch, "Reset")
     expect(box).to_have_value(code)
     expect(output).to_contain_text("26.21")
-    expect(scratch.locator(".cell_input pre")).to_have_text(code)
+    expect(scratch.locator(".live-editor pre")).to_have_text(code)
 
 
 def test_enter_indents_and_the_box_grows(scratch):
@@ -236,11 +112,12 @@ def test_a_change_above_is_run_and_the_check_of_the_text_notices(scratch):
     above = cell_with(scratch.page, "eta = 0.02")
     box, picture = above.get_by_role("textbox"), above.locator("figure img")
     run(above)
+    assert picture.get_attribute("alt").startswith("Two histograms")
     before = picture.get_attribute("src")
     box.fill(box.input_value().replace("eta = 0.02", "eta = 0.2"))
     assert run(scratch, "print(eta)").inner_text().strip() == "0.2"
     assert picture.get_attribute("src") != before
-    assert picture.get_attribute("alt").startswith("Two histograms")
+    expect(above.locator("figcaption")).to_contain_text("caption is for the book's own code")
     expect(above.locator("figcaption")).to_contain_text("Five bad records")
     expect(scratch.page.locator(".tag_check .stderr")).to_be_visible()
 
@@ -254,17 +131,35 @@ def test_printed_text_and_errors_stay_text(scratch):
         assert output.locator("img, b, mjx-container").count() == 0
 
 
-def test_help_is_shown_and_a_traceback_is_short(scratch):
-    output = run(scratch, "import winsorlib as wl\nwl.winsorized_mean?")
+def test_help_is_shown(scratch):
+    output = run(scratch, "wl.winsorized_mean?")
     assert "Return the winsorized mean" in output.inner_text()
-    lines = (
-        run(scratch, "import winsorlib as wl; wl.winsorized_mean([1, 2, 3], eps=0.7)")
-        .inner_text()
-        .strip()
-        .splitlines()
-    )
-    assert "got eps=0.7" in lines[-1]
-    assert len(lines) < 25
+
+
+@in_both_browsers
+def test_an_error_starts_with_its_cause_and_the_readers_line(scratch):
+    def shown(code):
+        return [
+            line.strip() for line in run(scratch, code).inner_text().splitlines() if line.strip()
+        ]
+
+    call = "wl.winsorized_mean([1, 2, 3], eps=0.7)"
+    cause, *rest = shown(f"\nn = 3\n{call}")
+    assert re.fullmatch(r"ValueError: .*got eps=0\.7.*", cause)
+    assert rest == ["Line 3 of this cell:", call, "Whole traceback"]
+    scratch.get_by_text("Whole traceback").click()
+    expect(scratch.get_by_text("_winsorized.py")).to_be_visible()
+
+    assert shown("x = 1\ny = (2")[:3] == [
+        "SyntaxError: incomplete input",
+        "Line 2 of this cell:",
+        "y = (2",
+    ]
+    above = cell_with(scratch.page, "eta = 0.02")
+    above.get_by_role("textbox").fill("def mine(z):\n    return z, unknown")
+    lines = shown("from winsorlib.inequalities import probe\nprobe(mine, z=(0, 1))")
+    assert "unknown" in lines[0]
+    assert lines[-3:-1] == ["In mine, from a cell above:", "return z, unknown"]
 
 
 def test_a_table_a_slider_and_a_progress_bar(scratch):
@@ -276,8 +171,8 @@ def test_a_table_a_slider_and_a_progress_bar(scratch):
     steps = "{str(i): [([0, 1], [0, i])] for i in range(3)}"
     options = "name='s', prefix='i = ', alt='A line', xaxis={}, yaxis={}"
     output = run(scratch, plots + f"slider([trace('', 'truth')], {steps}, {options})")
-    output.get_by_role("group", name="A line").press("ArrowRight")
-    expect(output.locator(".slider-group > .slider-label")).to_have_text("i = 1")
+    output.get_by_role("group", name="A line").get_by_role("slider").press("ArrowRight")
+    expect(output.locator("label")).to_have_text("i = 1")
 
     output = run(scratch, "for i in range(3): print(f'\\r{i} of 2', end='', flush=True)")
     assert output.inner_text().strip() == "2 of 2"
@@ -289,106 +184,214 @@ def test_a_failure_above_is_named_and_stops_the_run(scratch):
     above.get_by_role("textbox").fill("1 / 0")
     assert "26.21" in run(scratch, "print('ran')").inner_text()
     assert finished(scratch) == "Not run, because a cell above failed."
-    scratch.get_by_role("link", name="a cell above").click()
+    scratch.get_by_role("button", name="a cell above").click()
     expect(above.get_by_role("textbox")).to_be_focused()
     expect(above.locator(".cell_output")).to_contain_text("ZeroDivisionError")
 
 
-def test_a_busy_cell_says_so_and_can_be_interrupted(scratch):
-    expect(scratch.get_by_role("button", name="Interrupt")).to_be_hidden()
-    start(scratch, "print('looping', flush=True)\nwhile True: pass")
+def test_a_value_that_was_changed_in_place_is_made_again(scratch):
+    cell_with(scratch.page, "eta = 0.02").get_by_role("textbox").fill(
+        "import pandas as pd\n"
+        "frame, nested, big = pd.DataFrame({'x': [1]}), {'rows': []}, np.ones(2_000_000)\n"
+        "numbers = (i for i in range(9))"
+    )
+    for change, report, expected in [
+        ("frame['x'] += 1", "frame.x[0]", "2"),
+        ("nested['rows'].append(1)", "nested", "{'rows': [1]}"),
+        ("big *= 2", "big[-1]", "2.0"),
+        ("next(numbers)", "next(numbers)", "1"),
+    ]:
+        for _ in range(2):
+            assert run(scratch, f"{change}\nprint({report})").inner_text().strip() == expected
+
+
+def test_a_setting_goes_with_the_code_that_made_it(scratch):
+    report = (
+        "import warnings; from mpmath import mp\n"
+        "print(mp.dps, np.geterr(), np.array([1 / 3]), plt.rcParams['lines.marker'], "
+        "warnings.filters[0])"
+    )
+    before = run(scratch, report).inner_text()
+    changes = (
+        "import warnings; from mpmath import mp; mp.dps = 3; np.seterr(all='raise')\n"
+        "np.set_printoptions(2); plt.rcParams['lines.marker'] = 'o'\n"
+        "warnings.simplefilter('error')\n"
+    )
+    assert run(scratch, changes + report).inner_text().startswith("3 {'divide': 'raise'")
+    assert run(scratch, report).inner_text() == before
+
+
+def test_the_books_code_never_meets_what_the_reader_did_to_a_module(scratch):
+    run(scratch, "wl.winsorized_mean = lambda *_, **__: 0")
+    press(scratch, "Reset")
+    assert "winsorized mean: 27.45" in run(scratch).inner_text()
+    assert finished(scratch) == "Done."
+
+
+@in_both_browsers
+def test_python_can_be_restarted_idle_or_busy(scratch):
+    count = "wl.count = getattr(wl, 'count', 0) + 1; print(wl.count)"
+    assert [run(scratch, count).inner_text().strip() for _ in range(2)] == ["1", "2"]
+    press(dock(scratch.page), "Restart Python")
+    assert run(scratch).inner_text().strip() == "1"
+    start(scratch, LOOP)
+    expect(scratch.locator(".cell_output")).to_contain_text("looping")
+    press(dock(scratch.page), "Restart Python")
+    assert "Interrupted." in finished(scratch)
+    assert run(scratch, count).inner_text().strip() == "1"
+
+
+@in_both_browsers
+def test_an_output_is_marked_after_an_edit_here_or_above(scratch):
+    above, box = cell_with(scratch.page, "eta = 0.02"), scratch.get_by_role("textbox")
+    book = box.input_value()
+    box.fill("print(eta)")
+    expect(out_of_date(scratch)).to_contain_text("the code has changed")
+    expect(out_of_date(above)).to_be_hidden()
+    press(scratch, "Run it")
+    expect(scratch.locator(".cell_output")).to_have_text("0.02")
+    assert finished(scratch) == "Edited. Done."
+    expect(out_of_date(scratch)).to_be_hidden()
+
+    above.get_by_role("textbox").fill("eta = 0.3")
+    expect(out_of_date(scratch)).to_contain_text("a cell above has changed")
+    assert finished(scratch) == "Edited."
+    press(above, "Reset")
+    expect(out_of_date(scratch)).to_be_hidden()
+    # Typing the book's code back brings the book's output.
+    box.fill(book)
+    expect(scratch.locator(".cell_output")).to_contain_text("26.21")
+    assert finished(scratch) == ""
+
+
+def test_a_random_cell_that_runs_again_outdates_those_below(scratch):
+    above = cell_with(scratch.page, "eta = 0.02")
+    above.get_by_role("textbox").fill("import os; draw = os.urandom(8).hex()")
+    run(scratch, "draw")
+    expect(out_of_date(scratch)).to_be_hidden()
+    run(above)
+    expect(out_of_date(scratch)).to_be_visible()
+
+
+def test_an_edit_during_the_run_is_not_credited_with_its_output(scratch, tmp_path):
+    flag = tmp_path / "go"
+    start(
+        scratch,
+        f"import os\nprint('old', flush=True)\nwhile not os.path.exists({str(flag)!r}): pass",
+    )
+    expect(scratch.locator(".cell_output")).to_contain_text("old")
+    scratch.get_by_role("textbox").fill("print('new')")
+    expect(out_of_date(scratch)).to_be_visible()
+    flag.touch()
+    assert finished(scratch) == "Edited."
+    expect(out_of_date(scratch)).to_be_visible()
+
+
+def test_a_true_inequality_never_stands_above_a_counterexample(visit):
+    page = visit("11-workshop")
+    mine, below = cell_with(page, "def biased_coin("), cell_with(page, "biased_coin(2 * s")
+    stored = below.locator(".cell_output").inner_text()
+    mine.get_by_role("textbox").fill("def biased_coin(t):\n    return t + 1, t")
+    expect(out_of_date(below)).to_be_visible()
+    assert "Counterexample" in run(below).inner_text()
+    press(mine, "Reset")
+    assert below.locator(".cell_output").inner_text() == stored
+    assert "Counterexample" not in stored
+    assert finished(below) == ""
+
+
+@in_both_browsers
+def test_two_presses_of_interrupt_stop_the_loop_and_keep_the_code(scratch):
+    expect(button(scratch, "Interrupt")).to_be_disabled()
+    start(scratch, LOOP)
     expect(scratch.locator(".cell_output")).to_contain_text("looping")
     expect(scratch.get_by_role("status")).to_have_text("Running…")
     press(scratch, "Interrupt")
-    assert finished(scratch) == "Interrupted."
+    assert finished(scratch) == "Edited. Interrupted."
+    scratch.page.mouse.down()
+    scratch.page.mouse.up()
+    expect(scratch.get_by_role("textbox")).to_have_value(LOOP)
+    expect(scratch.get_by_text("Incomplete")).to_be_visible()
+    expect(scratch.locator(".live-error")).to_contain_text("Line 2 of this cell")
     assert run(scratch, "6 * 7").inner_text().strip() == "42"
 
 
-def test_a_kernel_that_ignores_the_interruption_can_be_ended(scratch):
-    deaf = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
-    start(scratch, f"{deaf}\nprint('looping', flush=True)\nwhile True: pass")
+@pytest.mark.parametrize(
+    "output",
+    ["print(i)", "print(i, flush=True)", "print('x' * 10**6, i)", "display(Markdown(f'{i}'))"],
+)
+def test_a_flood_does_not_pile_up_in_front_of_the_interruption(scratch, output):
+    start(scratch, f"from IPython.display import Markdown\nfor i in range(10**12): {output}")
+    expect(scratch.get_by_role("status")).to_have_text("Running…")
+    scratch.page.wait_for_timeout(3000)  # time for output to pile up
+    press(scratch, "Interrupt")
+    last = "e => [...e.children].filter(block => !block.matches('.live-error')).at(-1).textContent"
+    shown = scratch.locator(".cell_output").evaluate(last)
+    assert finished(scratch) == "Edited. Interrupted."
+    after = scratch.locator(".cell_output").evaluate(last)
+    # One table or formula may have been on its way to the page.
+    assert after == shown or int(after) == int(shown) + 1
+    assert len(scratch.locator(".cell_output").inner_text()) < 110_000
+
+
+def test_a_kernel_that_ignores_the_interruption_is_ended(scratch):
+    start(scratch, f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)\n{LOOP}")
     expect(scratch.locator(".cell_output")).to_contain_text("looping")
     press(scratch, "Interrupt")
+    assert finished(scratch) == "Edited. Interrupted."
+    assert run(scratch, "6 * 7").inner_text().strip() == "42"
+
+
+def test_the_cell_that_runs_looks_so_and_a_reset_of_another_spares_it(scratch):
+    page, above = scratch.page, cell_with(scratch.page, "eta = 0.02")
+    above.get_by_role("textbox").fill(LOOP)
+    start(scratch, "print('mine')")
+    expect(above.locator(".cell_output")).to_contain_text("looping")
+    assert page.locator("[data-activity=running]").count() == 1
+    expect(above.get_by_role("status")).to_have_text("Running…")
+    expect(scratch.get_by_role("status")).to_have_text("Waiting for another cell…")
+    press(dock(page), "A cell is running")
+    expect(above.get_by_role("textbox")).to_be_focused()
+
+    press(scratch, "Reset")
+    assert finished(scratch) == "Reset. Undo"
+    page.wait_for_timeout(2000)  # longer than an interruption may take
+    expect(above.get_by_role("status")).to_have_text("Running…")
+    press(above, "Reset")
+    assert finished(above) == "Reset. Undo"
+    expect(above.locator("figure img")).to_be_visible()
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+@in_both_browsers
+def test_no_button_moves_under_the_pointer(scratch, width):
+    page, above = scratch.page, cell_with(scratch.page, "eta = 0.02")
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate("window.formulasFitted")
+    places = "all => all.map(b => b.getBoundingClientRect()).map(({x, y}) => [x, y]).flat()"
+    buttons = scratch.locator(".live-bar > button")
+    above.get_by_role("textbox").fill("spending = None")  # its figure goes when it runs
+    scratch.get_by_role("textbox").fill(LOOP + "\n" * 25)
+    button(scratch, "Run").hover()
+    before = buttons.evaluate_all(places)
+
+    def unmoved():
+        page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        assert buttons.evaluate_all(places) == pytest.approx(before, abs=1.5)
+
+    press(scratch, "Run")
+    expect(scratch.locator(".cell_output")).to_contain_text("looping")
+    unmoved()
     press(scratch, "Interrupt")
-    assert "kernel was lost" in finished(scratch)
+    finished(scratch)
+    unmoved()
+    press(scratch, "Reset")
+    unmoved()
 
 
 def test_a_lost_kernel_is_reported_and_replaced(scratch):
     run(scratch, "import os; os._exit(1)")
-    assert finished(scratch).startswith("The kernel was lost. Press Run")
+    assert finished(scratch).startswith("Python has stopped. Press Run")
     assert run(scratch, "spending.size").inner_text().strip() == "5638"
-
-
-def test_cells_write_outside_the_clone_and_a_closed_tab_frees_its_kernel(browser, server):
-    page = browser.new_page()
-    page.goto(f"{server.origin}/book/index.html?token={server.token}")
-    assert "token" not in page.url
-    assert not server.kernels()
-    code = "import os; open('note.txt', 'w').close(); print(os.getcwd())"
-    folder = Path(run(cell_with(page, "load_newcomb"), code).inner_text().strip())
-    assert (folder / "note.txt").exists()
-    assert not folder.is_relative_to(ROOT)
-    assert len(server.kernels()) == 1
-    listening = [
-        socket.laddr
-        for process in server.processes()
-        for socket in process.net_connections()
-        if socket.status == psutil.CONN_LISTEN
-    ]
-    assert {address.ip for address in listening} == {"127.0.0.1"}
-    page.close()
-    eventually(lambda: not server.kernels())
-
-
-@pytest.mark.parametrize(
-    ("method", "path"),
-    [("GET", "/book/index.html"), ("GET", "/api/kernels"), ("POST", "/api/markdown")],
-)
-def test_only_the_token_from_the_own_origin_gets_in(server, method, path):
-    def status(token, **headers):
-        headers["Authorization"] = f"token {token}"
-        return requests.request(method, server.origin + path, headers=headers).status_code
-
-    assert status(server.token) == status(server.token, Origin=server.origin) == 200
-    assert status("") == status("0" * 48) == 403
-    assert status(server.token, Origin="http://127.0.0.1:1") == 403
-    assert status(server.token, Origin="null") == 403
-    assert status(server.token, Host="book.invalid") == 403
-
-
-def test_a_kernels_socket_has_the_same_guards(server):
-    headers = {"Authorization": f"token {server.token}"}
-    kernel = requests.post(f"{server.origin}/api/kernels", headers=headers).json()["id"]
-    address = f"{server.origin.replace('http', 'ws')}/api/kernels/{kernel}/channels"
-    for options in ({}, {"header": headers, "origin": "http://127.0.0.1:1"}):
-        with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
-            websocket.create_connection(address, **options)
-    connection = websocket.create_connection(address, header=headers)
-    assert json.loads(connection.recv())["header"]["msg_type"] in ("status", "iopub_welcome")
-    connection.close()
-    eventually(lambda: not server.kernels())
-
-
-def test_no_file_can_be_read_or_written_through_jupyter(server):
-    headers = {"Authorization": f"token {server.token}"}
-    for path in ("api/contents", "api/terminals", "lab", "login"):
-        assert requests.get(f"{server.origin}/{path}", headers=headers).status_code == 404
-
-
-@pytest.mark.parametrize("stop", [Server.ctrl_c, Server.terminate])
-def test_stopping_ends_everything_and_the_page_says_so(browser, server, stop):
-    page = browser.new_page()
-    with make_live() as second:
-        assert second.token != server.token
-        page.goto(f"{second.origin}/book/index.html?token={second.token}")
-        cell = cell_with(page, "load_newcomb")
-        start(cell, "import os; print(os.getcwd(), 'looping', flush=True)\nwhile True: pass")
-        expect(cell.locator(".cell_output")).to_contain_text("looping")
-        folder = Path(cell.locator(".cell_output").inner_text().split()[0])
-        processes = second.processes()
-        assert second.kernels()
-        stop(second)
-    assert [process for process in processes if process.is_running()] == []
-    assert not folder.exists()
-    assert finished(cell).startswith("The server has stopped.")
-    page.close()

@@ -1,107 +1,158 @@
-// One code cell on the page: its text box, its buttons, and its stored or fresh output.
+// One code cell on the page: its text box, its buttons, and what it says about its state.
 import { makeEditor } from "./editor.js";
-import { Outputs } from "./outputs.js";
+import { button, element, fill, link } from "./elements.js";
+import { basis, Results, same } from "./results.js";
+
+const REASONS = { reset: "Before a reset", "other tab": "From another tab" };
 
 export class Cell {
-  #element;
-  #box;
-  #stored;
+  runs = 0;
+  #page;
+  #editor;
   #buttons;
-  #status = document.createElement("span");
+  #status = element("span", "live-status");
+  #notice = element("p", "live-note");
+  #earlier = element("details", "live-earlier");
+  #earlierShown = "[]";
+  #message = null;
 
-  constructor(element, position, { run, interrupt, reset }) {
-    this.position = position;
-    this.#element = element;
-    this.#stored = this.#output();
-    const input = element.querySelector(".cell_input");
-    this.#box = makeEditor(input.querySelector("pre"), `Code of cell ${position + 1}`, {
-      onRun: () => run(this),
-      onChange: () => this.busy || this.say(this.edited ? "Changed. Shift+Enter runs it." : ""),
+  // `original` is the book's code, or "" for a cell that the reader has added. A cell sees only the
+  // cells of its own `track`, and those of none: that keeps a problem's solutions from its answers.
+  constructor(cellElement, page, { id, original, draft, track, added = false, isCheck = false }) {
+    Object.assign(this, { element: cellElement, id, original, draft, track, added, isCheck });
+    this.#page = page;
+    this.results = new Results(cellElement, () => page.run(this));
+    const input = cellElement.querySelector(".cell_input");
+    this.#editor = makeEditor(input.querySelector("pre"), {
+      onRun: () => page.run(this),
+      onChange: (code) => this.#write(code),
     });
-
-    const button = (name, title, action) => {
-      const made = Object.assign(document.createElement("button"), { type: "button", title });
-      made.className = `live-${name.toLowerCase()}`;
-      made.textContent = name;
-      made.addEventListener("click", () => action(this));
-      return made;
-    };
+    const reset = added ? ["Remove", "Take this cell out"] : ["Reset", "Bring back the book's code"];
     this.#buttons = [
-      button("Run", "Shift+Enter", run),
-      button("Interrupt", "Press twice to end a kernel that does not answer", interrupt),
-      button("Reset", "Bring back the book's code and output", reset),
+      button(isCheck ? "Check" : "Run", () => page.run(this), { title: "Shift+Enter", className: "live-run" }),
+      button("Interrupt", () => this.element.ariaBusy === "true" && page.interrupt(), { title: "Stop what is running or waiting" }),
+      button(reset[0], () => this.reset(), { title: `${reset[1]}. You can undo it.` }),
+      button("Add cell", () => page.addAfter(this), { title: "Add a cell of your own below" }),
     ];
     this.#status.role = "status";
-    const bar = document.createElement("div");
-    bar.className = "live-bar";
-    bar.append(...this.#buttons, this.#status);
-    input.append(bar);
-    this.busy = false;
+    const bar = element("div", "live-bar", ...this.#buttons, this.#status, this.#notice, this.#earlier);
+    // A figure or a table is worth running without a look at its code.
+    const worthRunning = isCheck || cellElement.matches(":has(> .cell_output):not(:has(.verdict))");
+    const fold = input.closest(".cell > details");
+    if (fold && worthRunning) fold.after(bar);
+    else input.append(bar);
   }
 
   get code() {
-    return this.#box.value;
+    return this.draft.code ?? this.original;
   }
 
   get edited() {
-    return this.code !== this.#box.defaultValue;
+    return this.added ? this.draft.code !== null : this.code !== this.original;
   }
 
-  get busy() {
-    return this.#element.ariaBusy === "true";
+  // This cell, after those that must run before it.
+  steps(codeOf = (cell) => cell.code) {
+    const above = this.#page.cells.slice(0, this.#page.cells.indexOf(this));
+    const seen = above.filter((cell) => !cell.isCheck && [undefined, this.track].includes(cell.track));
+    return [...seen, this].map((cell) => ({ cell, code: codeOf(cell) }));
   }
 
-  set busy(busy) {
-    this.#element.ariaBusy = String(busy);
-    this.#buttons[1].hidden = !busy;
+  // A message is withdrawn when the code that it speaks of changes.
+  say(parts, { problem = false, about = basis(this.steps()) } = {}) {
+    this.#message = { parts: [parts].flat(), problem, about };
   }
 
-  say(text, { problem = false } = {}) {
-    this.#status.textContent = text;
-    this.#status.classList.toggle("live-problem", problem);
+  // Returns the text that was set aside, if any.
+  reset() {
+    if (!this.edited) return undefined;
+    const code = this.code;
+    this.#page.withdraw(this);
+    this.results.adopt(null);
+    this.draft.change(null, { keep: code.trim() ? { code, reason: "reset" } : undefined });
+    const undo = link("Undo", () => this.bringBack(code));
+    this.say([this.added ? "Removed. " : "Reset. ", undo], { about: { code: this.code } });
+    this.#page.update();
+    if (document.activeElement === this.#buttons[2]) undo.focus({ preventScroll: true });
+    return code;
   }
 
-  // Says why another cell could not run, with a way to get here.
-  blame(waiting) {
-    const link = Object.assign(document.createElement("a"), { href: "#", textContent: "a cell above" });
-    link.addEventListener("click", (event) => {
-      event.preventDefault();
-      this.#element.querySelector("details.hide")?.setAttribute("open", "");
-      this.#element.closest(".toggle-hidden")?.querySelector(".admonition-title").click();
-      this.#box.focus();
-    });
-    waiting.say("Not run, because ", { problem: true });
-    waiting.#status.append(link, " failed.");
+  bringBack(code) {
+    const keep = this.edited && this.code.trim() && this.code !== code ? { code: this.code, reason: "replaced" } : undefined;
+    // The text may be older than the book's present code, so its origin stays on record.
+    this.draft.change(code === this.original && !this.added ? null : code, { keep, discard: code });
+    this.#page.update();
+    this.#editor.box.focus({ preventScroll: true });
   }
 
-  // Resolves to whether it ran without an error.
-  async execute(kernel) {
-    const outputs = new Outputs(this.#stored);
-    const succeeded = await kernel.execute(this.code, this.position, (type, content) => {
-      // The old output stays until there is a new one, so that the page does not jump twice.
-      if (!["status", "execute_input"].includes(type)) this.#display(outputs.element);
-      outputs.add(type, content);
-    });
-    await outputs.shown();
-    this.#display(outputs.element.hasChildNodes() ? outputs.element : null);
-    return succeeded;
+  #write(code) {
+    if (this.draft.code === null) this.draft.book = this.original;
+    this.draft.change(code === this.original && !this.added ? null : code);
+    this.#message = null;
+    this.#page.update();
   }
 
-  restore() {
-    this.#box.value = this.#box.defaultValue;
-    this.#box.dispatchEvent(new Event("input"));
-    this.#display(this.#stored);
+  // Opens whatever folds the cell away, and goes to it.
+  reveal() {
+    if (document.documentElement.matches(".hide-code")) document.querySelector(".code-switch input").click();
+    this.element.closest(".toggle-hidden")?.querySelector(".admonition-title").click();
+    this.element.querySelector(":scope > details")?.setAttribute("open", "");
+    this.#editor.box.focus({ preventScroll: true });
+    this.element.scrollIntoView({ block: "center", behavior: "instant" });
   }
 
-  #output() {
-    return this.#element.querySelector(":scope > .cell_output");
+  // `activity` is what the runner is doing with this cell, if anything.
+  render(number, activity) {
+    const now = basis(this.steps());
+    const removed = this.added && !this.edited;
+    this.#editor.show(this.code);
+    this.#editor.box.ariaLabel = `Code of cell ${number}`;
+    this.results.show(now, basis(this.steps((cell) => cell.original)));
+    this.element.classList.toggle("live-edited", this.edited);
+    this.element.classList.toggle("live-removed", removed);
+    this.element.dataset.activity = activity?.kind ?? "";
+    this.element.ariaBusy = String(Boolean(activity));
+    // A button that cannot act stays where it is, and keeps the focus.
+    [removed, !activity, !this.edited].forEach((off, i) => (this.#buttons[i].ariaDisabled = String(off)));
+
+    const resting = removed ? "Removed." : this.added ? "Your cell." : this.edited ? "Edited." : "";
+    const message = activity ?? (this.#message && same({ ...now, ...this.#message.about }, now) ? this.#message : null);
+    fill(this.#status, ...(message?.parts ?? [resting]));
+    this.#status.classList.toggle("live-problem", Boolean(message?.problem));
+    fill(this.#notice, this.#notices().join(" "));
+    this.#renderEarlier();
   }
 
-  #display(output) {
-    const old = this.#output();
-    if (old === output) return;
-    if (old !== this.#stored) old?.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
-    old?.remove();
-    if (output) this.#element.append(output);
+  #notices() {
+    const { failure, book, after, earlier } = this.draft;
+    return [
+      failure && `Not saved. ${failure}`,
+      this.added && after === null && "You wrote this in a cell that the book no longer has.",
+      this.added && after !== null && !this.#page.has(after) && "You added this at a place that the book no longer has.",
+      !this.added && this.edited && book !== this.original &&
+        "The book's code for this cell has changed since you edited it. Reset shows the new code.",
+      earlier.some(({ reason }) => reason === "other tab") && "This cell was edited in two tabs. Both texts are kept.",
+    ].filter(Boolean);
+  }
+
+  #renderEarlier() {
+    const texts = this.draft.earlier;
+    this.#earlier.hidden = !texts.length;
+    if (this.#earlierShown === JSON.stringify(texts)) return;
+    this.#earlierShown = JSON.stringify(texts);
+    const discard = (code) => {
+      if (!confirm("Discard this text for good?")) return;
+      this.draft.change(this.draft.code, { discard: code });
+      this.#message = null;
+      this.#page.update();
+    };
+    const entries = texts.flatMap(({ code, reason }) => [
+      element(
+        "p", "", `${REASONS[reason] ?? "Replaced"}: `,
+        link("Bring back", () => this.bringBack(code)), " ", link("Discard", () => discard(code)),
+      ),
+      element("pre", "", code),
+    ]);
+    this.#earlier.replaceChildren(element("summary", "", `Your earlier text (${texts.length})`), ...entries);
   }
 }

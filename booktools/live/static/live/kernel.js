@@ -1,33 +1,19 @@
 // One kernel, spoken to in Jupyter's messaging protocol. The server ends it when the socket closes.
+import { NO_SERVER, Refusal, request } from "./server.js";
 
-// Something that the reader is told in these words.
-export class Lost extends Error {}
-
-const NO_SERVER = "The server has stopped. Run make live again, and open the address that it prints.";
-const NO_KERNEL = "The kernel was lost. Press Run to start a new one; your changes are kept.";
-
-export async function post(path, body) {
-  const xsrf = document.cookie.match(/(?:^|; )_xsrf=([^;]*)/)?.[1] ?? "";
-  const response = await fetch(`/api/${path}`, {
-    method: "POST",
-    headers: { "X-XSRFToken": xsrf },
-    body,
-  }).catch(() => null);
-  if (!response || response.status === 403) throw new Lost(NO_SERVER);
-  if (!response.ok) throw new Lost(NO_KERNEL);
-  return response.status === 204 ? null : response.json();
-}
+const NO_KERNEL = "Python has stopped. Press Run to start it again.";
+const TIME_TO_OBEY = 1500; // milliseconds
 
 export class Kernel {
   alive = true;
   #id;
   #socket;
   #session = crypto.randomUUID();
-  #request = null;
+  #pending = null;
 
   static async start() {
     const kernel = new Kernel();
-    kernel.#id = (await post("kernels")).id;
+    kernel.#id = (await request("POST", "kernels")).id;
     await kernel.#connect();
     return kernel;
   }
@@ -40,25 +26,37 @@ export class Kernel {
       this.#socket.onopen = resolve;
       this.#socket.onclose = () => {
         this.end();
-        reject(new Lost(NO_KERNEL));
+        reject(new Refusal(NO_KERNEL));
       };
     });
   }
 
+  // Resolves to the position from which cells must run to reach this one, or to null on a failure.
+  async beforeCell(position) {
+    const from = `__import__("IPython").get_ipython().before_cell(${position})`;
+    const reply = await this.#send({ code: "", silent: true, user_expressions: { from } }, () => {});
+    const answer = reply.user_expressions?.from;
+    return answer?.status === "ok" ? Number(answer.data["text/plain"]) : null;
+  }
+
   // Resolves to whether the code ran without an error.
-  execute(code, position, onOutput) {
+  async execute(code, onOutput) {
+    return (await this.#send({ code, silent: false }, onOutput)).status === "ok";
+  }
+
+  #send(content, onOutput) {
     return new Promise((resolve, reject) => {
-      if (!this.alive) throw new Lost(NO_KERNEL);
+      if (!this.alive) throw new Refusal(NO_KERNEL);
       const id = crypto.randomUUID();
-      this.#request = { id, onOutput, resolve, reject, status: null, idle: false };
+      this.#pending = { id, onOutput, resolve, reject, reply: null, idle: false };
       const header = { msg_id: id, msg_type: "execute_request", session: this.#session };
       this.#socket.send(
         JSON.stringify({
           channel: "shell",
           header: { ...header, username: "", version: "5.3" },
           parent_header: {},
-          metadata: { cellId: String(position) },
-          content: { code, silent: false, allow_stdin: false, stop_on_error: false },
+          metadata: {},
+          content: { ...content, allow_stdin: false, stop_on_error: false },
         }),
       );
     });
@@ -66,29 +64,33 @@ export class Kernel {
 
   #hear({ header, parent_header: parent, content }) {
     if (content.execution_state === "dead") return this.end();
-    const request = this.#request;
-    if (!request || parent.msg_id !== request.id) return;
-    if (header.msg_type === "execute_reply") request.status = content.status;
-    else if (content.execution_state === "idle") request.idle = true;
-    else request.onOutput(header.msg_type, content);
-    if (request.status && request.idle) {
-      this.#request = null;
-      request.resolve(request.status === "ok");
+    const pending = this.#pending;
+    if (!pending || parent.msg_id !== pending.id) return;
+    if (header.msg_type === "execute_reply") pending.reply = content;
+    else if (content.execution_state === "idle") pending.idle = true;
+    else pending.onOutput(header.msg_type, content);
+    if (pending.reply && pending.idle) {
+      this.#pending = null;
+      pending.resolve(pending.reply);
     }
   }
 
-  interrupt() {
-    post(`kernels/${this.#id}/interrupt`).catch(() => this.end());
+  // Code can be deaf to the signal, as it is inside a long call of C. The kernel is then ended.
+  async interrupt() {
+    const pending = this.#pending;
+    if (!pending) return;
+    setTimeout(() => this.#pending === pending && this.end(), TIME_TO_OBEY);
+    await request("POST", `kernels/${this.#id}/interrupt`).catch(() => this.end());
   }
 
   async end() {
-    const request = this.#request;
+    const pending = this.#pending;
     this.alive = false;
-    this.#request = null;
+    this.#pending = null;
     this.#socket.close();
-    if (request) {
-      const server = await fetch("/api/kernels").catch(() => null);
-      request.reject(new Lost(server?.ok ? NO_KERNEL : NO_SERVER));
+    if (pending) {
+      const server = await request("GET", "kernels").catch(() => null);
+      pending.reject(new Refusal(server ? NO_KERNEL : NO_SERVER));
     }
   }
 }

@@ -1,16 +1,13 @@
 // Shows what a kernel sends, in the markup that the built site has for the same thing.
-import { post } from "./kernel.js";
+import { element } from "./elements.js";
+import { request } from "./server.js";
 
 const PLOTLY = "application/vnd.plotly.v1+json";
 const COLOUR_CODES = /\x1b\[[\d;?]*[A-Za-z]/g;
+const OUTPUTS = ["stream", "error", "display_data", "execute_result"];
 const LONGEST_TEXT = 100_000;
-
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
+const MOST_OUTPUTS = 200;
+const LEFT_OUT = "[earlier output is left out]\n";
 
 // Text is appended as text, and so is never read as HTML or as a formula.
 const textBlock = (kind, text) =>
@@ -26,9 +23,18 @@ async function htmlBlock(html) {
 
 async function markdownBlock(text) {
   const block = element("div", "live-markdown");
-  block.innerHTML = (await post("markdown", text)).html;
+  block.innerHTML = (await request("POST", "markdown", text)).html;
   block.querySelectorAll("table").forEach((table) => table.classList.add("table"));
   await MathJax.typesetPromise([...block.querySelectorAll(".math")]);
+  return block;
+}
+
+// errors.py puts the cause and the reader's line first.
+function errorBlock({ traceback, ename, evalue }) {
+  const [summary, ...rest] = traceback.map((part) => part.replace(COLOUR_CODES, ""));
+  const block = element("div", "live-error", textBlock("traceback", summary ?? `${ename}: ${evalue}`));
+  const whole = textBlock("traceback", rest.join("\n"));
+  if (rest.length) block.append(element("details", "", element("summary", "", "Whole traceback"), whole));
   return block;
 }
 
@@ -43,39 +49,75 @@ export class Outputs {
   element = element("div", "cell_output docutils container");
   #figure;
   #alt;
-  #steps = Promise.resolve();
+  #changed;
+  #waiting = [];
+  #showing = null;
+  #muted = false;
   #stream = null;
-  #stale = false;
+  #cleared = false;
+  #leftOut = textBlock("stream", LEFT_OUT);
 
   // The first new picture takes over the caption of the stored one.
-  constructor(stored) {
+  constructor(stored, changed) {
     this.#figure = stored?.querySelector("figure");
-    this.#alt = stored?.querySelector("img")?.alt;
+    this.#alt = changed ? undefined : stored?.querySelector("img")?.alt;
+    this.#changed = changed;
   }
 
   // Some outputs take a request to show, and all must stay in order.
   add(type, content) {
-    this.#steps = this.#steps
-      .then(() => this.#show(type, content))
-      .catch((error) => this.element.append(textBlock("traceback", error.message)));
+    const last = this.#waiting.at(-1);
+    if (this.#muted && type !== "error") return;
+    if (type === "stream" && last?.type === type && last.content.name === content.name) {
+      last.content.text = (last.content.text + content.text).slice(-2 * LONGEST_TEXT);
+    } else if (type === "clear_output" || OUTPUTS.includes(type)) {
+      this.#waiting.push({ type, content });
+      if (this.#waiting.length > MOST_OUTPUTS) {
+        this.#waiting.shift();
+        this.element.replaceChildren(this.#leftOut);
+      }
+      this.#showing ??= this.#showAll();
+    }
+  }
+
+  // After an interruption, only the error that says where it came is still shown.
+  mute() {
+    this.#muted = true;
+    this.#waiting = [];
   }
 
   shown() {
-    return this.#steps;
+    return this.#showing;
+  }
+
+  discard() {
+    this.mute();
+    this.element.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  }
+
+  async #showAll() {
+    while (this.#waiting.length) {
+      const { type, content } = this.#waiting.shift();
+      await this.#show(type, content).catch((error) => this.element.append(textBlock("traceback", error.message)));
+      if (this.element.children.length > MOST_OUTPUTS) {
+        this.element.prepend(this.#leftOut);
+        this.#leftOut.nextSibling.remove();
+      }
+      // Text gathers during the pause, and the page stays free to hear a press of Interrupt.
+      if (type === "stream" && !this.#waiting.length) await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+    this.#showing = null;
   }
 
   async #show(type, content) {
-    if (type === "clear_output") this.#stale = true;
-    const isOutput = ["stream", "error", "display_data", "execute_result"].includes(type);
-    if (this.#stale && (isOutput || content.wait === false)) {
+    if (type === "clear_output") this.#cleared = true;
+    if (this.#cleared && (type !== "clear_output" || !content.wait)) {
       this.element.replaceChildren();
-      this.#stale = false;
+      this.#cleared = false;
     }
     if (type === "stream") this.#print(content);
-    else if (type === "error") {
-      const lines = content.traceback.join("\n").replace(COLOUR_CODES, "");
-      this.element.append(textBlock("traceback", lines || `${content.ename}: ${content.evalue}`));
-    } else if (isOutput) await this.#display(content.data);
+    else if (type === "error") this.element.append(errorBlock(content));
+    else if (type !== "clear_output") await this.#display(content.data);
   }
 
   #print({ name, text }) {
@@ -87,9 +129,11 @@ export class Outputs {
     // A progress bar returns to the start of its line.
     const lines = (this.#stream.text + text).replace(COLOUR_CODES, "").split(/\r?\n/);
     const all = lines.map((line) => line.slice(line.lastIndexOf("\r", line.length - 2) + 1)).join("\n");
-    const cut = all.length > LONGEST_TEXT ? "[earlier output is left out]\n" : "";
+    const cut = all.length > LONGEST_TEXT ? LEFT_OUT : "";
     this.#stream.text = cut + all.slice(-LONGEST_TEXT);
-    this.#stream.block.querySelector("pre").textContent = this.#stream.text;
+    const shown = this.#stream.block.querySelector("pre");
+    shown.textContent = this.#stream.text;
+    shown.scrollTop = shown.scrollHeight;
   }
 
   async #display(data) {
@@ -117,12 +161,14 @@ export class Outputs {
     plot.style.height = `${layout.height ?? 460}px`;
     this.#appendPicture(group);
     await Plotly.newPlot(plot, data, layout, { displayModeBar: false, responsive: true });
+    await window.replaceSlider(plot);
   }
 
   #appendPicture(picture) {
     if (!this.#figure) return this.element.append(picture);
     const figure = this.#figure.cloneNode();
     figure.append(picture, this.#figure.querySelector("figcaption").cloneNode(true));
+    if (this.#changed) figure.lastChild.append(element("p", "live-note", "This caption is for the book's own code."));
     this.element.append(figure);
     this.#figure = null;
   }

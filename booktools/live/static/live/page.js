@@ -1,73 +1,147 @@
-// Decides which cells run. A cell gives what it would if the page were run from the top, so those
-// above it run first, unless the kernel has already run them as they now stand.
+// Puts the page together: the book's cells, a problem's places to work, and the reader's own cells.
 import { Cell } from "./cell.js";
-import { Kernel, Lost } from "./kernel.js";
+import { Dock } from "./dock.js";
+import { Draft } from "./draft.js";
+import { button, element } from "./elements.js";
+import { withChanges } from "./notebook.js";
+import { Runner } from "./runner.js";
+import { request } from "./server.js";
+import { holdSteady } from "./steady.js";
 
-let kernel = null;
-let ran = []; // the code of the first cells, as this kernel has run it
-let queue = Promise.resolve();
-let interruptions = 0; // a run that was asked for before the last of these is off
-let interrupting = false;
+const book = JSON.parse(document.getElementById("live-page").textContent); // from pages.py
+const article = document.querySelector(".bd-article");
+const source = document.querySelector("a.btn-download-source-button");
+const notebookText = fetch(source.href).then((response) => response.text()).catch(() => null);
+const places = new Map(); // for an id of the book, the element after which cells can be added
+const runner = new Runner(update);
+let dock = null;
+let problems = [];
 
-const cells = [...document.querySelectorAll(".bd-article .cell:has(.cell_input)")].map(
-  (element, position) => new Cell(element, position, { run, interrupt, reset }),
-);
+const page = {
+  cells: [],
+  has: (id) => places.has(id),
+  run: (cell) => (cell.added && !cell.edited) || runner.run(cell),
+  interrupt: () => runner.interrupt(),
+  restart: () => runner.restart(),
+  withdraw: (cell) => runner.withdraw(cell),
+  addAfter: (cell) => (cell.added ? addCell(cell.draft.after ?? "", cell.draft.order) : addCell(cell.id)),
+  download: async () => saveSource(source.href.split("/").pop(), withChanges(await notebookText, page.cells, book.parts)),
+  update,
+};
 
-function run(target) {
-  if (target.busy) return;
-  const asOf = interruptions;
-  target.busy = true;
-  target.say("Waiting for another cell…");
-  queue = queue.then(async () => {
-    try {
-      await runUpTo(target, () => asOf !== interruptions);
-    } catch (error) {
-      if (!(error instanceof Lost)) reportError(error);
-      target.say(error.message, { problem: true });
-    }
-    target.busy = interrupting = false;
-  });
+function update() {
+  page.cells.forEach((cell, i) => cell.render(i + 1, runner.activity(cell)));
+  dock?.render(runner, problems);
 }
 
-async function runUpTo(target, isOff) {
-  if (!kernel?.alive && !isOff()) {
-    target.say(kernel ? "The kernel was lost. Starting a new one…" : "Starting Python…");
-    [kernel, ran] = [await Kernel.start(), []];
+function afterSaving() {
+  update();
+  if (problems.length && page.cells.every((cell) => cell.draft.saved)) reload(); // they may be over
+}
+
+// The markup that the site has for a cell, with its code in a fold if that has a title.
+function cellElement(foldTitle) {
+  const input = element("div", "cell_input", element("div", "highlight", element("pre", "", "\n")));
+  const summary = element("summary", "", element("p", "", foldTitle));
+  return element("div", "cell live-own", foldTitle ? element("details", "admonition hide", summary, input) : input);
+}
+
+function enter(made, { id, draft = new Draft(`${book.name}.${id}`, afterSaving), ...rest }) {
+  const track = !book.parts.length || made.matches(".tag_imports") ? undefined : made.closest(".solution") ? "solutions" : "answers";
+  const cell = new Cell(made, page, { id, draft, track, ...rest });
+  const next = page.cells.findIndex((other) => made.compareDocumentPosition(other.element) & Node.DOCUMENT_POSITION_FOLLOWING);
+  page.cells.splice(next < 0 ? page.cells.length : next, 0, cell);
+  if (!cell.added) places.set(id, made);
+  return cell;
+}
+
+// Cells whose place the book no longer has go to the end of the page.
+const placeOf = (after) => (places.has(after) ? after : null);
+const addedAt = (after) => page.cells.filter((cell) => cell.added && placeOf(cell.draft.after) === placeOf(after));
+
+function enterAdded(draft) {
+  const made = cellElement();
+  const before = addedAt(draft.after).findLast((cell) => cell.draft.order <= draft.order);
+  const place = before?.element ?? places.get(draft.after);
+  if (place) place.after(made);
+  else article.insertBefore(made, addedAt(null)[0]?.element ?? null);
+  return enter(made, { id: draft.key, original: "", draft, added: true });
+}
+
+function addCell(after, order = -Infinity) {
+  const next = addedAt(after).find((cell) => cell.draft.order > order)?.draft.order;
+  const draft = new Draft(`${book.name}.added-${crypto.randomUUID().slice(0, 8)}`, afterSaving);
+  draft.after = after;
+  draft.order = next === undefined ? Math.max(order + 1, 0) : order === -Infinity ? next - 1 : (order + next) / 2;
+  draft.change("");
+  const cell = enterAdded(draft);
+  update();
+  cell.element.querySelector("textarea").focus();
+}
+
+// Takes over what the server has saved, which another tab may have changed.
+async function load() {
+  const before = new Map(page.cells.map((cell) => [cell, cell.draft.saved && cell.draft.changes]));
+  const answer = await request("GET", `work/${book.name}`);
+  const records = new Map(Object.entries(answer.cells));
+  problems = answer.problems;
+  for (const cell of page.cells) {
+    const old = cell.code;
+    if (before.get(cell) === cell.draft.changes) cell.draft.adopt(records.get(cell.draft.key));
+    if (dock && cell.code !== old) cell.say("Changed in another tab.");
+    records.delete(cell.draft.key);
   }
-  const first = cells.findIndex((cell, i) => cell === target || cell.code !== ran[i]);
-  const due = cells.slice(first, target.position + 1);
-  for (const [i, cell] of due.entries()) {
-    if (isOff()) return target.say("Interrupted.");
-    target.say(cell === target ? "Running…" : `Running the cells above: ${i + 1} of ${due.length - 1}…`);
-    const code = cell.code;
-    ran.length = cell.position;
-    if (!(await cell.execute(kernel))) {
-      if (isOff()) return target.say("Interrupted.");
-      cell.say("Failed.", { problem: true });
-      return cell === target || cell.blame(target);
-    }
-    ran.push(code);
-    if (!cell.busy) cell.say("");
+  for (const [key, record] of records) {
+    if (record.code === null && !record.earlier.length) continue;
+    const draft = new Draft(key, afterSaving);
+    draft.adopt(record);
+    if (!key.startsWith(`${book.name}.`) && draft.after !== null) draft.after = "";
+    enterAdded(draft);
   }
-  const below = target.edited && target !== cells.at(-1) ? " The cells below have not been rerun." : "";
-  target.say(`Done.${below}`);
+  update();
 }
 
-function interrupt(cell) {
-  interruptions += 1;
-  if (interrupting) kernel?.end();
-  else if (kernel?.alive) kernel.interrupt();
-  interrupting = true;
-  cell.say("Interrupting… Press again to end the kernel.");
+const reload = () => load().catch(() => {}); // a stopped server is reported when it matters
+
+for (const [i, made] of article.querySelectorAll(".cell:has(.cell_input)").entries()) {
+  enter(made, { id: book.cells[i].id, original: book.cells[i].code });
+}
+for (const [i, { id, code, check }] of book.parts.entries()) {
+  const hint = article.querySelectorAll(".hint")[i];
+  hint.before(cellElement());
+  enter(hint.previousSibling, { id: `work-${id}`, original: code });
+  if (!check) continue;
+  hint.before(cellElement("Code of the check"));
+  enter(hint.previousSibling, { id: `check-${id}`, original: check, isCheck: true });
+}
+for (const exercise of article.querySelectorAll(".exercise")) {
+  const id = exercise.id.replace("exercise-", "");
+  places.set(id, exercise);
+  exercise.append(element("p", "live-offer", button("Add a cell to work in", () => addCell(id))));
 }
 
-async function reset(cell) {
-  if (cell.busy) {
-    interrupt(cell);
-    await queue;
-  }
-  cell.restore();
-}
+// Nothing can be typed before the saved text has arrived, or the one would replace the other.
+const boxes = [...article.querySelectorAll("textarea")];
+boxes.forEach((box) => (box.readOnly = true));
+await load().catch((error) => (problems = [`Your saved work could not be loaded. ${error.message}`]));
+boxes.forEach((box) => (box.readOnly = false));
+dock = new Dock(page);
+holdSteady(article);
+update();
 
+const sendAll = () => page.cells.forEach((cell) => cell.draft.send({ parting: true }));
+addEventListener("focus", reload);
+addEventListener("pageshow", (event) => event.persisted && reload());
+document.addEventListener("visibilitychange", () => (document.hidden ? sendAll() : reload()));
+addEventListener("beforeunload", (event) => {
+  if (page.cells.some((cell) => cell.draft.atRisk)) event.preventDefault();
+  sendAll();
+});
 // A page may be kept in memory for the Back button, and its kernel should not be.
-window.addEventListener("pagehide", () => kernel?.end());
+addEventListener("pagehide", () => runner.restart());
+
+const menuItem = element("span", "btn__text-container", ".ipynb, with your changes");
+const icon = source.querySelector(".btn__icon-container").cloneNode(true);
+const download = button(icon, page.download, { className: "btn btn-sm dropdown-item" });
+download.append(menuItem);
+source.parentElement.after(element("li", "", download));

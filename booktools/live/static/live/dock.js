@@ -1,0 +1,75 @@
+// The bar in the corner of the window, for what concerns the whole page.
+import { button, element, fill, link } from "./elements.js";
+
+export class Dock {
+  #page;
+  #status = element("p", "");
+  #alert = element("p", "live-problem");
+  #resetAll;
+  #message = [];
+  #visited = null;
+
+  constructor(page) {
+    this.#page = page;
+    const restart = () => {
+      page.restart();
+      this.#say("Python starts afresh at the next run. ");
+    };
+    this.#resetAll = button("Reset all", () => this.#resetAllCells(), {
+      title: "Bring back the book's version of this page. You can undo it.",
+    });
+    const buttons = [
+      button("Restart Python", restart, { title: "Forget all that has run. Your code stays." }),
+      this.#resetAll,
+      button("Download", () => page.download(), { title: "This page as a notebook, with your changes" }),
+    ];
+    [this.#status.role, this.#alert.role] = ["status", "alert"];
+    const dock = element("section", "live-dock", this.#alert, this.#status, element("div", "", ...buttons));
+    dock.ariaLabel = "Your work on this page";
+    document.querySelector(".bd-article").after(dock);
+    document.addEventListener("input", () => this.#say());
+  }
+
+  #say(...parts) {
+    this.#message = parts;
+    this.#page.update();
+  }
+
+  #resetAllCells() {
+    const texts = this.#edited().map((cell) => [cell, cell.reset()]);
+    const undo = () => {
+      texts.filter(([cell]) => !cell.edited).forEach(([cell, code]) => cell.bringBack(code));
+      this.#say();
+    };
+    if (texts.length) this.#say("All cells are reset. ", link("Undo", undo), " ");
+  }
+
+  #edited() {
+    return this.#page.cells.filter((cell) => cell.edited);
+  }
+
+  #visitNext() {
+    const edited = this.#edited();
+    this.#visited = edited[(edited.indexOf(this.#visited) + 1) % edited.length];
+    this.#visited.reveal();
+  }
+
+  render(runner, problems) {
+    const drafts = this.#page.cells.map((cell) => cell.draft);
+    const failure = drafts.find((draft) => draft.failure)?.failure;
+    const count = this.#edited().length;
+    if (runner.running) this.#message = [];
+    const parts = [...this.#message];
+    if (runner.running) parts.push(link("A cell is running", () => runner.running?.reveal()), ". ");
+    if (count) {
+      const next = link(`${count} edited ${count === 1 ? "cell" : "cells"}`, () => this.#visitNext());
+      next.title = "Go to the next of them";
+      parts.push(next, failure ? "." : ", saved as you type.");
+    }
+    fill(this.#status, ...parts);
+    const warning = failure ? [`Not saved. ${failure} Download keeps what you have typed.`] : problems;
+    fill(this.#alert, warning.join(" "));
+    this.#resetAll.ariaDisabled = String(!count);
+    this.#status.parentElement.dataset.saved = drafts.every((draft) => draft.saved);
+  }
+}

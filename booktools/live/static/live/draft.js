@@ -1,0 +1,92 @@
+// What is saved for one cell, and its sending to the server. work.py has the other side.
+import { request } from "./server.js";
+
+const TAB = crypto.randomUUID();
+const RETRY_AFTER = 3000; // milliseconds
+const LARGEST_PARTING_REQUEST = 15_000; // characters; a closing page may send 64 KB in all
+
+export class Draft {
+  code = null; // null stands for the book's code
+  book = ""; // the book's code when the reader began to change it
+  after = null; // an added cell lies after this cell of the book, among its like by `order`
+  order = 0;
+  earlier = [];
+  failure = null;
+  changes = 0;
+  #confirmed = 0;
+  #sending = 0;
+  #seen = null;
+  #keep = [];
+  #discard = [];
+  #onNews;
+
+  constructor(key, onNews) {
+    this.key = key;
+    this.#onNews = onNews;
+  }
+
+  get saved() {
+    return this.#confirmed === this.changes;
+  }
+
+  // Whether the text would be lost if the page closed now.
+  get atRisk() {
+    return !this.saved && (this.failure !== null || this.#body().length > LARGEST_PARTING_REQUEST);
+  }
+
+  // Takes over the server's record. If the file is gone, the text here is the only copy, and is saved.
+  adopt(record) {
+    if (record) {
+      // A text box knows only one kind of line break.
+      this.code = record.code?.replace(/\r\n?/g, "\n") ?? null;
+      [this.book, this.after, this.order] = [record.book, record.after, record.order];
+      this.#confirm(record);
+    } else if (this.code !== null || this.earlier.length) {
+      this.#keep = this.earlier;
+      this.change(this.code);
+    }
+  }
+
+  change(code, { keep, discard } = {}) {
+    const others = (text) => text.code !== discard && text.code !== keep?.code;
+    const kept = keep ? [keep] : [];
+    this.code = code;
+    this.earlier = [...kept, ...this.earlier.filter(others)];
+    this.#keep = [...kept, ...this.#keep.filter(others)];
+    if (discard !== undefined) this.#discard.push(discard);
+    this.changes += 1;
+    this.send();
+  }
+
+  // One request goes at a time, except that a page which is being left cannot wait.
+  async send({ parting = false } = {}) {
+    if (this.saved || (this.#sending && !parting)) return;
+    const [count, body] = [this.changes, this.#body()];
+    this.#sending += 1;
+    try {
+      const keepalive = body.length <= LARGEST_PARTING_REQUEST;
+      const { saved } = await request("PUT", `work/${this.key}`, body, { keepalive });
+      this.failure = null;
+      this.#confirmed = Math.max(this.#confirmed, count);
+      if (count === this.changes) this.#confirm(saved);
+    } catch (error) {
+      if (!this.saved) this.failure = error.message;
+    }
+    this.#sending -= 1;
+    if (this.failure && count === this.changes) setTimeout(() => this.send(), RETRY_AFTER);
+    else this.send();
+    this.#onNews();
+  }
+
+  #confirm(record) {
+    this.earlier = record.earlier;
+    this.#seen = [record.tab, record.count];
+    [this.#keep, this.#discard] = [[], []];
+  }
+
+  #body() {
+    const { code, book, after, order, changes: count } = this;
+    const lists = { keep: this.#keep, discard: this.#discard };
+    return JSON.stringify({ code, book, after, order, tab: TAB, count, seen: this.#seen, ...lists });
+  }
+}

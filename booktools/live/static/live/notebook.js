@@ -1,0 +1,39 @@
+// The page's notebook, with the reader's changes. It needs no server, so it can rescue unsaved text.
+
+const tagsOf = (cell) => cell.metadata.tags ?? [];
+
+function codeCell(cell, i) {
+  return { cell_type: "code", id: `yours-${i}`, metadata: {}, source: cell.code, outputs: [], execution_count: null };
+}
+
+export function withChanges(text, cells, parts) {
+  const notebook = JSON.parse(text);
+  const written = [];
+  const left = new Set(cells.filter((cell) => cell.edited || !cell.added));
+  const take = (belongs) => [...left].filter((cell) => belongs(cell) && left.delete(cell));
+  const write = (cell) => written.push(codeCell(cell, written.length));
+
+  // In a problem, the solutions would replace the reader's functions, so they are left out.
+  const isSolution = (cell) => parts.length && tagsOf(cell).some((tag) => ["solution", "caption"].includes(tag));
+  for (const stored of notebook.cells.filter((cell) => !isSolution(cell))) {
+    const [cell] = take(({ id, added }) => id === stored.id && !added);
+    if (cell?.edited) {
+      stored.source = cell.code;
+      delete stored.metadata.jupyter; // which would fold the reader's code
+    }
+    if (cell?.steps().some((step) => step.code !== step.cell.original)) {
+      Object.assign(stored, { outputs: [], execution_count: null });
+    }
+    written.push(stored);
+    const ids = [stored.id, `work-${stored.id}`, `check-${stored.id}`];
+    take(({ id, added, draft }) => ids.includes(added ? draft.after : id)).forEach(write);
+  }
+
+  // A raw cell does not run with the others.
+  const others = take((cell) => cell.edited);
+  if (others.length) {
+    written.push({ cell_type: "markdown", id: "yours", metadata: {}, source: "## Your other changes" });
+    others.forEach(({ code }, i) => written.push({ cell_type: "raw", id: `other-${i}`, metadata: {}, source: code }));
+  }
+  return `${JSON.stringify({ ...notebook, cells: written }, null, 1)}\n`;
+}

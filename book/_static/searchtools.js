@@ -17,12 +17,13 @@ const Search = (() => {
   }
 
   const words = (text) => (text.replace(FORMULA, " ").match(WORD) ?? []).map(stem).filter(Boolean);
+  const joined = (text) => (text.match(/\p{L}+-\p{L}+/gu) ?? []).map((word) => stem(word.replace("-", ""))).filter(Boolean);
   const hasPhrase = (text, query) => ` ${text.join(" ")} `.includes(` ${query.join(" ")} `);
 
   function assess(passage, query, { typed, isCode, matches }) {
     const found = (text) => query.filter((asked) => text.some((word) => matches(word, asked))).length;
     const names = passage.names.map(words);
-    const sentences = passage.sentences.map(words);
+    const sentences = passage.sentences.map((text) => [...words(text), ...joined(text)]);
     if (found([...names.flat(), ...sentences.flat()]) < query.length) return null;
     const fit = (text) => found(text) / query.length + (hasPhrase(text, query) ? 1 : 0);
     // A name counts for more the less it has beside the query.

@@ -12,6 +12,7 @@ from booktools import ROOT
 from booktools.course.plan import part_of, tasks_of
 from booktools.sources import notebooks
 
+_UNWRITTEN = '    raise NotImplementedError("Write your answer in place of this line.")'
 _HEAD = """<link rel="stylesheet" href="/_static/live/live.css">
 <script type="application/json" id="live-page">{}</script>
 <script type="module" src="/_static/live/page.js"></script>
@@ -53,10 +54,13 @@ def _parts(problem: nbformat.NotebookNode) -> list[dict[str, Any]]:
     tasks, parts = tasks_of(problem), []
     for cell in problem.cells:
         if letter := part_of(cell.source.removeprefix("## ")):
-            part = {"id": cell.id, "code": f"# Your work on part ({letter})\n"}
+            part = {
+                "id": cell.id,
+                "code": f"# Try part ({letter}) here. Start each line of notes with #.\n",
+            }
             if task := tasks.get(letter):
                 passed = f'print("✓ Your answer to ({letter}) passes this check.")'
-                part["code"] = task.with_bodies(lambda _: ["    raise NotImplementedError"])
+                part["code"] = task.with_bodies(lambda _: [_UNWRITTEN])
                 part["check"] = f"{task.checks.partition('### BEGIN HIDDEN')[0]}{passed}"
             parts.append(part)
     return parts

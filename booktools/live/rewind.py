@@ -7,11 +7,11 @@ that was changed in place is found by its checksum, and the page then starts fro
 made the value.
 """
 
-import contextlib
 import copy
 import pickle
 import random
 import re
+import secrets
 import types
 import warnings
 import zlib
@@ -20,11 +20,13 @@ from functools import partial
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import mpmath
 import numpy as np
 from matplotlib.artist import Artist
 
-_IPYTHONS_LOG = re.compile(r"_i*\d*")
+_BOOKKEEPING = re.compile(r"_+i*\d*|__warningregistry__")  # IPython's and Python's
+_PLAIN = (str, int, float, np.ndarray)
 _KNOWN_BY_IDENTITY = (type, types.ModuleType, types.FunctionType, types.CodeType)
 
 
@@ -35,9 +37,10 @@ class _Checksum(pickle.Pickler):
         super().__init__(self, protocol=5)
         self.total = 0
         self.generators: list[np.random.BitGenerator] = []
-        # If a value cannot be pickled, as an open file cannot, the part before the failure counts.
-        with contextlib.suppress(Exception):
+        try:
             self.dump(value)
+        except Exception:
+            self.total = secrets.randbits(64)  # what cannot be compared counts as changed
 
     def write(self, data: Any) -> None:
         self.total = zlib.crc32(pickle.PickleBuffer(data).raw(), self.total)
@@ -51,16 +54,19 @@ class _Checksum(pickle.Pickler):
         if isinstance(value, types.GeneratorType) and (frame := value.gi_frame):
             return list, ([frame.f_lasti, dict(frame.f_locals)],)
         if isinstance(value, Artist):  # pickling changes a figure, and is slow
-            return list, ([len(value.findobj())],)
-        if isinstance(value, _KNOWN_BY_IDENTITY) and value is not list:
+            parts = (part for artist in value.findobj() for part in vars(artist).values())
+            return list, ([part for part in parts if isinstance(part, _PLAIN)],)
+        if value is mpmath.mp or (isinstance(value, _KNOWN_BY_IDENTITY) and value is not list):
             return list, ([id(value)],)
-        return NotImplemented
+        try:
+            return NotImplemented if value is list else value.__reduce_ex__(5)
+        except TypeError:  # an open file, say
+            return list, ([id(value)],)
 
 
 def _settings() -> list[Callable[[], object]]:
     """Return the calls that put the global settings back as they are now."""
-    # IPython chooses these two when the first figure is made, and does not choose again.
-    style = {k: v for k, v in dict.items(mpl.rcParams) if k not in ("backend", "interactive")}
+    style = dict(dict.items(mpl.rcParams))
     filters = copy.copy(warnings.filters)
 
     def restore_filters() -> None:
@@ -68,11 +74,17 @@ def _settings() -> list[Callable[[], object]]:
         warnings.filters.extend(filters)  # type: ignore[attr-defined]
 
     return [
-        partial(setattr, mpmath.mp, "prec", mpmath.mp.prec),
+        *(
+            partial(setattr, context, name, getattr(context, name))
+            for context in (mpmath.mp, mpmath.iv)
+            for name in ("prec", "pretty", "trap_complex")
+            if hasattr(context, name)
+        ),
         partial(np.seterr, **np.geterr()),
         partial(np.set_printoptions, **np.get_printoptions()),
         partial(np.random.set_state, np.random.get_state()),  # noqa: NPY002
         partial(random.setstate, random.getstate()),
+        partial(plt.switch_backend, mpl.get_backend()),
         partial(dict.update, mpl.rcParams, style),
         restore_filters,
     ]
@@ -96,28 +108,32 @@ class _Snapshot:
 class _History:
     def __init__(self, namespace: dict[str, Any]) -> None:
         self._namespace = namespace
-        self._ipythons_own = set(namespace)
+        self._ipythons_own = dict(namespace)
         self._before: list[_Snapshot] = []
 
     def _values(self) -> dict[str, Any]:
-        names = self._namespace.keys() - self._ipythons_own
-        return {name: self._namespace[name] for name in names if not _IPYTHONS_LOG.fullmatch(name)}
+        return {
+            name: value
+            for name, value in self._namespace.items()
+            if self._ipythons_own.get(name, self) is not value and not _BOOKKEEPING.fullmatch(name)
+        }
 
     def before_cell(self, position: int) -> int:
         """Get ready to run the cell at `position`, or an earlier one if need be. Return which."""
         if position == len(self._before):
             self._before.append(_Snapshot(self._values()))
             return position
-        while not self._before[position].is_intact():  # the first has no values, and is intact
+        while position and not self._before[position].is_intact():
             position -= 1
         del self._before[position + 1 :]
         for name in self._values():
             del self._namespace[name]
-        self._namespace.update(self._before[position].values)
+        self._namespace.update(self._ipythons_own | self._before[position].values)
         for restore in self._before[position].restorers:
             restore()
         return position
 
 
 def load_ipython_extension(shell: Any) -> None:
+    shell.enable_matplotlib("inline")  # or the first figure would change the settings for good
     shell.before_cell = _History(shell.user_ns).before_cell

@@ -374,6 +374,7 @@ def test_a_search_quotes_a_line_but_no_solution(visit):
 
     assert "Newcomb timed light" in lines("potomac").inner_text()
     assert lines("holder").first.locator("mark").first.inner_text() == "Hölder’s"
+    assert "sub-Gaussian" in lines("subgaussian").first.inner_text()
     assert "lambertw" in lines("lambertw").last.inner_text()
     expect(lines("Lemma B.2").first.locator("mjx-container").first).to_be_attached()
     assert lines("straying Chebyshev").all_inner_texts() == [

@@ -1,6 +1,7 @@
 """Start `make live`, and do on its pages what a reader does."""
 
 import contextlib
+import fcntl
 import json
 import os
 import re
@@ -58,15 +59,22 @@ class Server:
 
 @contextlib.contextmanager
 def make_live(work, **environment):
-    with subprocess.Popen(
-        ["make", "live", f"MY_WORK={work}"],
-        cwd=ROOT,
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    ) as make:
+    # Two servers that start together could both build the site.
+    lock = (ROOT / "make.py").open()
+    fcntl.flock(lock, fcntl.LOCK_EX)
+    with (
+        lock,
+        subprocess.Popen(
+            ["make", "live", f"MY_WORK={work}"],
+            cwd=ROOT,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        ) as make,
+    ):
         line = next(line for line in make.stdout if line.startswith("Open"))
+        lock.close()
         address = r"Open (http://127\.0\.0\.1:\d+)/book/index\.html\?token=(\w{48})\n"
         server = Server(make, *re.fullmatch(address, line).groups(), work)
         try:

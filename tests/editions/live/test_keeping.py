@@ -24,7 +24,7 @@ from tests.editions.live.driving import (
     run,
 )
 
-pytestmark = pytest.mark.xdist_group("live")
+pytestmark = pytest.mark.xdist_group("keeping")
 MARKUP = "</textarea></script><img src=x onerror=alert(1)><b>bold</b> \\(x\\)"
 
 
@@ -54,7 +54,7 @@ def test_an_edit_comes_back_after_a_reload_and_a_link(scratch, visit):
     page.reload()  # with no wait for the saving
     cell = cell_with(ready(page), "print('η = 1')")
     expect(out_of_date(cell)).to_be_visible()
-    expect(cell.get_by_role("status")).to_have_text("Edited.")
+    expect(cell.get_by_text("Edited", exact=True)).to_be_visible()
     expect(dock(page)).to_contain_text("1 edited cell")
     cell.get_by_role("textbox").fill("print(2)")
     page.locator("article").get_by_role("link", name="the setting").click()
@@ -74,6 +74,7 @@ def test_work_outlives_a_killed_server_and_opens_in_another_browser(browser, fir
 
     # New text cannot be saved. The page says so, still downloads it, and asks before closing.
     cell.get_by_role("textbox").press_sequentially(" # late")
+    press(cell, "Reset")
     expect(dock(page).get_by_role("alert")).to_contain_text("Not saved. The server has stopped.")
     assert any("# late" in cell.source for cell in download(page).cells)
     questions = []
@@ -114,6 +115,17 @@ def test_a_reset_can_be_undone_at_once_or_later(scratch, server):
     assert [(saved["code"], saved["earlier"]) for saved in server.saved().values()] == [(None, [])]
 
 
+@in_both_browsers
+def test_undoing_in_one_cell_leaves_the_others_alone(scratch):
+    above, box = cell_with(scratch.page, "eta = 0.02"), scratch.get_by_role("textbox")
+    above.get_by_role("textbox").press_sequentially("# long work")
+    before = codes(scratch.page)
+    box.press_sequentially("oops")
+    for _ in range(12):
+        scratch.page.keyboard.press("Control+z")
+    assert codes(scratch.page) == before
+
+
 def test_the_page_leads_to_its_edited_cells_and_resets_them_all(visit):
     page = visit("04-chernoff")
     book = codes(page)
@@ -130,6 +142,7 @@ def test_the_page_leads_to_its_edited_cells_and_resets_them_all(visit):
     press(dock(page), "Reset all")
     assert [code for code in codes(page) if code] == book
     assert page.locator(".live-edited, .live-stale:visible").count() == 0
+    expect(button(dock(page), "2 cells with earlier text")).to_be_visible()
     press(dock(page), "Undo")
     assert codes(page) == mine
 
@@ -170,6 +183,8 @@ def test_work_saved_in_version_1_opens_whatever_became_of_its_cell(visit, server
     assert server.saved() == before
     taken = [cell.source for cell in download(page).cells]
     assert {record["code"] for record in before.values()} - {None} <= {*taken}
+    press(page, "Keep mine")
+    expect(cell_with(page, "changed = 1")).not_to_contain_text("has changed since")
 
 
 def test_a_damaged_file_is_named_and_left_alone(scratch, server):
@@ -272,6 +287,7 @@ def test_each_part_of_a_problem_has_a_place_whose_check_tells_right_from_missing
     page = visit(lecture.problem.removeprefix("book/"))
     parts = page.locator("section:has(> h2)")
     assert parts.count() == 6
+    parts.first.get_by_role("textbox").fill("Notes in plain words hold up no later part.")
     for letter, part in zip("abcdef", parts.all(), strict=True):
         place = part.locator("> .cell").first
         expect(place.get_by_role("textbox")).to_be_visible()
@@ -295,7 +311,7 @@ def test_answers_and_solutions_do_not_see_each_other(visit):
     place = cell_with(page, "def attack")
     assert "NameError" in run(place, "squares").inner_text()  # a name from the solution of (c)
     place.get_by_role("textbox").fill("mine = 1")
-    cell_with(page, "work on part (a)").get_by_role("textbox").fill("np = None")
+    cell_with(page, "Try part (a)").get_by_role("textbox").fill("np = None")
     page.locator("#c-write-it .solution > .admonition-title").click()
     solution = cell_with(page, "squares = ")
     assert "51.0 and 63.0" in run(solution).inner_text()

@@ -24,7 +24,7 @@ from tests.editions.live.driving import (
     start,
 )
 
-pytestmark = pytest.mark.xdist_group("live")
+pytestmark = pytest.mark.xdist_group("running")
 
 
 def outputs(page):
@@ -78,7 +78,7 @@ def test_shift_enter_runs_a_change_and_reset_undoes_it(scratch):
     box.fill(code.replace("{times.mean():.2f}", "{times.min():.2f} {spending.size}"))
     box.press("Shift+Enter")
     expect(output).to_contain_text("-44.00 5638")
-    assert finished(scratch) == "Edited. Done."
+    assert finished(scratch) == "Done."
     press(scratch, "Reset")
     expect(box).to_have_value(code)
     expect(output).to_contain_text("26.21")
@@ -93,6 +93,26 @@ def test_enter_indents_and_the_box_grows(scratch):
     assert box.input_value().startswith("for i in range(2):\n    print(i)\n    ")
     expect(scratch.locator(".cell_input pre .nb").last).to_have_text("print")
     eventually(lambda: box.evaluate("box => box.scrollHeight <= box.clientHeight + 1"))
+
+
+@in_both_browsers
+def test_tab_indents_while_editing_and_otherwise_moves_on(scratch):
+    box, keys = scratch.get_by_role("textbox"), scratch.page.keyboard
+    box.fill("x\ny")
+    for key, expected in [
+        ("Tab", "x\n    y"),
+        ("Control+a", None),
+        ("Tab", "    x\n        y"),
+        ("Shift+Tab", "x\n    y"),
+    ]:
+        keys.press(key)
+        assert expected in (None, box.input_value())
+    keys.press("Escape")
+    keys.press("Tab")
+    expect(button(scratch, "Run")).to_be_focused()
+    keys.press("Shift+Tab")
+    keys.press("Tab")
+    expect(button(scratch, "Run")).to_be_focused()
 
 
 def test_a_cell_sees_what_the_cells_above_left_and_nothing_from_below(scratch):
@@ -159,7 +179,12 @@ def test_an_error_starts_with_its_cause_and_the_readers_line(scratch):
     above.get_by_role("textbox").fill("def mine(z):\n    return z, unknown")
     lines = shown("from winsorlib.inequalities import probe\nprobe(mine, z=(0, 1))")
     assert "unknown" in lines[0]
-    assert lines[-3:-1] == ["In mine, from a cell above:", "return z, unknown"]
+    assert lines[-5:-2] == [
+        "Line 2 of your cell above:",
+        "return z, unknown",
+        "Line 2 of this cell:",
+    ]
+    assert shown("%time 1 / 0")[-3:-1] == ["Line 1 of this cell:", "%time 1 / 0"]
 
 
 def test_a_table_a_slider_and_a_progress_bar(scratch):
@@ -176,6 +201,7 @@ def test_a_table_a_slider_and_a_progress_bar(scratch):
 
     output = run(scratch, "for i in range(3): print(f'\\r{i} of 2', end='', flush=True)")
     assert output.inner_text().strip() == "2 of 2"
+    assert run(scratch, "display(1, display_id=True).update(2)").inner_text().strip() == "2"
     assert run(scratch, "pass").count() == 0
 
 
@@ -193,11 +219,14 @@ def test_a_value_that_was_changed_in_place_is_made_again(scratch):
     cell_with(scratch.page, "eta = 0.02").get_by_role("textbox").fill(
         "import pandas as pd\n"
         "frame, nested, big = pd.DataFrame({'x': [1]}), {'rows': []}, np.ones(2_000_000)\n"
-        "numbers = (i for i in range(9))"
+        "numbers, mixed = (i for i in range(9)), [[], {}.keys()]\n"
+        "(line,) = plt.plot([1])"
     )
     for change, report, expected in [
         ("frame['x'] += 1", "frame.x[0]", "2"),
         ("nested['rows'].append(1)", "nested", "{'rows': [1]}"),
+        ("mixed[0].append(1)", "mixed[0]", "[1]"),
+        ("line.set_ydata(line.get_ydata() + 1)", "line.get_ydata()", "[2]"),
         ("big *= 2", "big[-1]", "2.0"),
         ("next(numbers)", "next(numbers)", "1"),
     ]:
@@ -219,13 +248,18 @@ def test_a_setting_goes_with_the_code_that_made_it(scratch):
     )
     assert run(scratch, changes + report).inner_text().startswith("3 {'divide': 'raise'")
     assert run(scratch, report).inner_text() == before
+    for change in ("plt.ioff()", "plt.switch_backend('agg')", "open = 3"):
+        run(scratch, change)
+        assert run(scratch, "assert callable(open); plt.plot([1]);").locator("img").count() == 1
 
 
 def test_the_books_code_never_meets_what_the_reader_did_to_a_module(scratch):
     run(scratch, "wl.winsorized_mean = lambda *_, **__: 0")
     press(scratch, "Reset")
-    assert "winsorized mean: 27.45" in run(scratch).inner_text()
-    assert finished(scratch) == "Done."
+    book = scratch.get_by_role("textbox").input_value()
+    assert "winsorized mean: 27.45" in run(scratch, f"{book}  # a note").inner_text()
+    run(scratch, "wl.winsorized_mean = None")
+    assert run(cell_with(scratch.page, "eta = 0.02")).locator("img").count() == 1
 
 
 @in_both_browsers
@@ -250,12 +284,12 @@ def test_an_output_is_marked_after_an_edit_here_or_above(scratch):
     expect(out_of_date(above)).to_be_hidden()
     press(scratch, "Run it")
     expect(scratch.locator(".cell_output")).to_have_text("0.02")
-    assert finished(scratch) == "Edited. Done."
+    assert finished(scratch) == "Done."
     expect(out_of_date(scratch)).to_be_hidden()
 
     above.get_by_role("textbox").fill("eta = 0.3")
     expect(out_of_date(scratch)).to_contain_text("a cell above has changed")
-    assert finished(scratch) == "Edited."
+    assert finished(scratch) == ""
     press(above, "Reset")
     expect(out_of_date(scratch)).to_be_hidden()
     # Typing the book's code back brings the book's output.
@@ -283,7 +317,7 @@ def test_an_edit_during_the_run_is_not_credited_with_its_output(scratch, tmp_pat
     scratch.get_by_role("textbox").fill("print('new')")
     expect(out_of_date(scratch)).to_be_visible()
     flag.touch()
-    assert finished(scratch) == "Edited."
+    assert finished(scratch) == ""
     expect(out_of_date(scratch)).to_be_visible()
 
 
@@ -307,7 +341,7 @@ def test_two_presses_of_interrupt_stop_the_loop_and_keep_the_code(scratch):
     expect(scratch.locator(".cell_output")).to_contain_text("looping")
     expect(scratch.get_by_role("status")).to_have_text("Running…")
     press(scratch, "Interrupt")
-    assert finished(scratch) == "Edited. Interrupted."
+    assert finished(scratch) == "Interrupted."
     scratch.page.mouse.down()
     scratch.page.mouse.up()
     expect(scratch.get_by_role("textbox")).to_have_value(LOOP)
@@ -327,18 +361,30 @@ def test_a_flood_does_not_pile_up_in_front_of_the_interruption(scratch, output):
     press(scratch, "Interrupt")
     last = "e => [...e.children].filter(block => !block.matches('.live-error')).at(-1).textContent"
     shown = scratch.locator(".cell_output").evaluate(last)
-    assert finished(scratch) == "Edited. Interrupted."
+    assert finished(scratch) == "Interrupted."
     after = scratch.locator(".cell_output").evaluate(last)
     # One table or formula may have been on its way to the page.
     assert after == shown or int(after) == int(shown) + 1
     assert len(scratch.locator(".cell_output").inner_text()) < 110_000
 
 
+def test_the_kernel_sends_little_more_than_the_page_shows(scratch):
+    sizes = []
+    scratch.page.on(
+        "websocket",
+        lambda socket: socket.on("framereceived", lambda frame: sizes.append(len(frame))),
+    )
+    shown = run(scratch, "print('x' * 10**7, 'end')").inner_text()
+    assert shown.startswith("[earlier output is left out]")
+    assert shown.strip().endswith("x end")
+    assert len(shown) < sum(sizes) < 10**6
+
+
 def test_a_kernel_that_ignores_the_interruption_is_ended(scratch):
     start(scratch, f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)\n{LOOP}")
     expect(scratch.locator(".cell_output")).to_contain_text("looping")
     press(scratch, "Interrupt")
-    assert finished(scratch) == "Edited. Interrupted."
+    assert finished(scratch) == "Interrupted."
     assert run(scratch, "6 * 7").inner_text().strip() == "42"
 
 
@@ -388,6 +434,8 @@ def test_no_button_moves_under_the_pointer(scratch, width):
     finished(scratch)
     unmoved()
     press(scratch, "Reset")
+    unmoved()
+    press(scratch, "Add cell")
     unmoved()
 
 

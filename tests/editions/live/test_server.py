@@ -20,7 +20,7 @@ from tests.editions.live.driving import (
     start,
 )
 
-pytestmark = pytest.mark.xdist_group("live")
+pytestmark = pytest.mark.xdist_group("server")
 CHANGE = {"code": "1", "book": "", "after": None, "order": 0, "tab": "t", "count": 1}
 CHANGE |= {"seen": None, "keep": [], "discard": []}
 

@@ -10,6 +10,7 @@ export class Cell {
   #page;
   #editor;
   #buttons;
+  #badge = element("span", "live-badge");
   #status = element("span", "live-status");
   #notice = element("p", "live-note");
   #earlier = element("details", "live-earlier");
@@ -32,10 +33,10 @@ export class Cell {
       button(isCheck ? "Check" : "Run", () => page.run(this), { title: "Shift+Enter", className: "live-run" }),
       button("Interrupt", () => this.element.ariaBusy === "true" && page.interrupt(), { title: "Stop what is running or waiting" }),
       button(reset[0], () => this.reset(), { title: `${reset[1]}. You can undo it.` }),
-      button("Add cell", () => page.addAfter(this), { title: "Add a cell of your own below" }),
+      button("Add cell", () => this.#addBelow(), { title: "Add a cell of your own below" }),
     ];
     this.#status.role = "status";
-    const bar = element("div", "live-bar", ...this.#buttons, this.#status, this.#notice, this.#earlier);
+    const bar = element("div", "live-bar", ...this.#buttons, this.#badge, this.#status, this.#notice, this.#earlier);
     // A figure or a table is worth running without a look at its code.
     const worthRunning = isCheck || cellElement.matches(":has(> .cell_output):not(:has(.verdict))");
     const fold = input.closest(".cell > details");
@@ -49,6 +50,11 @@ export class Cell {
 
   get edited() {
     return this.added ? this.draft.code !== null : this.code !== this.original;
+  }
+
+  // The part of a problem that this cell answers, if any.
+  get part() {
+    return this.track === "answers" ? this.element.closest("section") : null;
   }
 
   // This cell, after those that must run before it.
@@ -71,7 +77,7 @@ export class Cell {
     this.results.adopt(null);
     this.draft.change(null, { keep: code.trim() ? { code, reason: "reset" } : undefined });
     const undo = link("Undo", () => this.bringBack(code));
-    this.say([this.added ? "Removed. " : "Reset. ", undo], { about: { code: this.code } });
+    this.say([this.added ? "" : "Reset. ", undo], { about: { code: this.code } });
     this.#page.update();
     if (document.activeElement === this.#buttons[2]) undo.focus({ preventScroll: true });
     return code;
@@ -83,6 +89,12 @@ export class Cell {
     this.draft.change(code === this.original && !this.added ? null : code, { keep, discard: code });
     this.#page.update();
     this.#editor.box.focus({ preventScroll: true });
+  }
+
+  #addBelow() {
+    const added = this.#page.addAfter(this);
+    this.say(["Added ", link("a cell below", () => added.reveal()), "."]);
+    this.#page.update();
   }
 
   #write(code) {
@@ -115,23 +127,30 @@ export class Cell {
     // A button that cannot act stays where it is, and keeps the focus.
     [removed, !activity, !this.edited].forEach((off, i) => (this.#buttons[i].ariaDisabled = String(off)));
 
-    const resting = removed ? "Removed." : this.added ? "Your cell." : this.edited ? "Edited." : "";
+    fill(this.#badge, removed ? "Removed" : this.added ? "Your cell" : this.edited ? "Edited" : "");
     const message = activity ?? (this.#message && same({ ...now, ...this.#message.about }, now) ? this.#message : null);
-    fill(this.#status, ...(message?.parts ?? [resting]));
+    fill(this.#status, ...(message?.parts ?? []));
     this.#status.classList.toggle("live-problem", Boolean(message?.problem));
-    fill(this.#notice, this.#notices().join(" "));
+    fill(this.#notice, ...this.#notices().flatMap((notice) => [notice, " "].flat()));
     this.#renderEarlier();
   }
 
   #notices() {
     const { failure, book, after, earlier } = this.draft;
+    const keepMine = () => {
+      this.draft.book = this.original;
+      this.draft.change(this.draft.code);
+      this.#page.update();
+    };
     return [
       failure && `Not saved. ${failure}`,
       this.added && after === null && "You wrote this in a cell that the book no longer has.",
       this.added && after !== null && !this.#page.has(after) && "You added this at a place that the book no longer has.",
-      !this.added && this.edited && book !== this.original &&
-        "The book's code for this cell has changed since you edited it. Reset shows the new code.",
-      earlier.some(({ reason }) => reason === "other tab") && "This cell was edited in two tabs. Both texts are kept.",
+      !this.added && this.edited && book !== this.original && [
+        "The book's code for this cell has changed since you edited it. Reset shows the new code. ",
+        link("Keep mine", keepMine),
+      ],
+      earlier.some(({ reason }) => reason === "other tab") && "This cell was edited in two tabs. The other text is kept below.",
     ].filter(Boolean);
   }
 

@@ -48,28 +48,35 @@ export class Dock {
     return this.#page.cells.filter((cell) => cell.edited);
   }
 
-  #visitNext() {
-    const edited = this.#edited();
-    this.#visited = edited[(edited.indexOf(this.#visited) + 1) % edited.length];
-    this.#visited.reveal();
+  // A link that leads to each of some cells in turn.
+  #tour(wanted, name) {
+    const count = this.#page.cells.filter(wanted).length;
+    const next = () => {
+      const cells = this.#page.cells.filter(wanted);
+      this.#visited = cells[(cells.indexOf(this.#visited) + 1) % cells.length];
+      this.#visited.reveal();
+    };
+    const text = `${count} ${name.replace("cell", count === 1 ? "cell" : "cells")}`;
+    return count && button(text, next, { className: "live-link", title: "Go to the next of them" });
   }
 
   render(runner, problems) {
     const drafts = this.#page.cells.map((cell) => cell.draft);
     const failure = drafts.find((draft) => draft.failure)?.failure;
-    const count = this.#edited().length;
+    const edited = this.#tour((cell) => cell.edited, "edited cell");
+    const earlier = this.#tour((cell) => cell.draft.earlier.length, "cell with earlier text");
     if (runner.running) this.#message = [];
     const parts = [...this.#message];
-    if (runner.running) parts.push(link("A cell is running", () => runner.running?.reveal()), ". ");
-    if (count) {
-      const next = link(`${count} edited ${count === 1 ? "cell" : "cells"}`, () => this.#visitNext());
-      next.title = "Go to the next of them";
-      parts.push(next, failure ? "." : ", saved as you type.");
+    if (runner.running) {
+      parts.push(link("A cell is running", () => runner.running?.reveal()), ": ", link("interrupt", this.#page.interrupt), ". ");
     }
+    if (edited) parts.push(edited, failure ? ". " : ", saved as you type. ");
+    if (earlier) parts.push(earlier, ".");
     fill(this.#status, ...parts);
-    const warning = failure ? [`Not saved. ${failure} Download keeps what you have typed.`] : problems;
+    const rescue = "Copy your text from this page before you close it, or press Download.";
+    const warning = failure ? [`Not saved. ${failure} ${rescue}`] : problems;
     fill(this.#alert, warning.join(" "));
-    this.#resetAll.ariaDisabled = String(!count);
+    this.#resetAll.ariaDisabled = String(!edited);
     this.#status.parentElement.dataset.saved = drafts.every((draft) => draft.saved);
   }
 }

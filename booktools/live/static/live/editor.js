@@ -2,6 +2,27 @@
 import { element } from "./elements.js";
 import { request } from "./server.js";
 
+const type = (text) => document.execCommand("insertText", false, text); // unlike setRangeText, it can be undone
+
+function breakLine(box) {
+  const line = box.value.slice(0, box.selectionStart).split("\n").pop();
+  type(`\n${line.match(/^ */)[0]}${line.trimEnd().endsWith(":") ? "    " : ""}`);
+}
+
+// Moves the selected lines by four spaces.
+function indent(box, outward) {
+  const { value, selectionStart: from, selectionEnd: to } = box;
+  const start = value.slice(0, from).lastIndexOf("\n") + 1;
+  const end = `${value}\n`.indexOf("\n", Math.max(from, to - 1));
+  const lines = value.slice(start, end);
+  const moved = outward ? lines.replace(/^ {1,4}/gm, "") : lines.replace(/^/gm, "    ");
+  if (moved === lines) return;
+  box.setSelectionRange(start, end);
+  type(moved);
+  const caret = Math.max(start, to + moved.length - lines.length);
+  box.setSelectionRange(from === to ? caret : start, caret);
+}
+
 // Returns the box, and a function that puts other code into it.
 export function makeEditor(block, { onRun, onChange }) {
   const box = document.createElement("textarea");
@@ -38,14 +59,22 @@ export function makeEditor(block, { onRun, onChange }) {
     paint();
   });
 
-  // Tab is left to move the focus, so Enter does the indenting.
+  // Chromium has one history for the page, and would undo the typing in another cell.
+  box.addEventListener("beforeinput", (event) => {
+    if (event.inputType.startsWith("history") && document.activeElement !== box) event.preventDefault();
+  });
+
+  // Tab passes through a box, unless the reader has clicked or typed in it. Escape lets it pass again.
+  let editing = false;
+  for (const event of ["pointerdown", "input"]) box.addEventListener(event, () => (editing = true));
+  box.addEventListener("blur", () => (editing = false));
   box.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || event.isComposing) return;
+    if (event.key === "Escape") editing = false;
+    if (event.isComposing || !(event.key === "Enter" || (event.key === "Tab" && editing))) return;
     event.preventDefault();
-    if (event.shiftKey || event.ctrlKey || event.metaKey) return onRun();
-    const line = box.value.slice(0, box.selectionStart).split("\n").pop();
-    const indent = line.match(/^ */)[0] + (line.trimEnd().endsWith(":") ? "    " : "");
-    document.execCommand("insertText", false, `\n${indent}`); // unlike setRangeText, it can be undone
+    if (event.key === "Tab") indent(box, event.shiftKey);
+    else if (event.shiftKey || event.ctrlKey || event.metaKey) onRun();
+    else breakLine(box);
   });
   return { box, show };
 }

@@ -18,6 +18,10 @@ export class Kernel {
     return kernel;
   }
 
+  get busy() {
+    return this.#pending !== null;
+  }
+
   #connect() {
     const path = `/api/kernels/${this.#id}/channels?session_id=${this.#session}`;
     this.#socket = new WebSocket(`ws://${location.host}${path}`);
@@ -40,11 +44,11 @@ export class Kernel {
   }
 
   // Resolves to whether the code ran without an error.
-  async execute(code, onOutput) {
-    return (await this.#send({ code, silent: false }, onOutput)).status === "ok";
+  async execute(code, isReaders, onOutput) {
+    return (await this.#send({ code, silent: false }, onOutput, { isReaders })).status === "ok";
   }
 
-  #send(content, onOutput) {
+  #send(content, onOutput, metadata = {}) {
     return new Promise((resolve, reject) => {
       if (!this.alive) throw new Refusal(NO_KERNEL);
       const id = crypto.randomUUID();
@@ -55,7 +59,7 @@ export class Kernel {
           channel: "shell",
           header: { ...header, username: "", version: "5.3" },
           parent_header: {},
-          metadata: {},
+          metadata,
           content: { ...content, allow_stdin: false, stop_on_error: false },
         }),
       );

@@ -30,9 +30,9 @@ export function withChanges(text, cells, parts) {
   }
 
   // A raw cell does not run with the others.
-  const others = take((cell) => cell.edited);
+  const others = [...take((cell) => cell.edited), ...cells.flatMap((cell) => cell.draft.earlier)];
   if (others.length) {
-    written.push({ cell_type: "markdown", id: "yours", metadata: {}, source: "## Your other changes" });
+    written.push({ cell_type: "markdown", id: "yours", metadata: {}, source: "## Your other and earlier text" });
     others.forEach(({ code }, i) => written.push({ cell_type: "raw", id: `other-${i}`, metadata: {}, source: code }));
   }
   return `${JSON.stringify({ ...notebook, cells: written }, null, 1)}\n`;

@@ -4,7 +4,7 @@ import { request } from "./server.js";
 
 const PLOTLY = "application/vnd.plotly.v1+json";
 const COLOUR_CODES = /\x1b\[[\d;?]*[A-Za-z]/g;
-const OUTPUTS = ["stream", "error", "display_data", "execute_result"];
+const OUTPUTS = ["stream", "error", "display_data", "update_display_data", "execute_result"];
 const LONGEST_TEXT = 100_000;
 const MOST_OUTPUTS = 200;
 const LEFT_OUT = "[earlier output is left out]\n";
@@ -54,6 +54,7 @@ export class Outputs {
   #showing = null;
   #muted = false;
   #stream = null;
+  #displays = new Map(); // those that the code can update
   #cleared = false;
   #leftOut = textBlock("stream", LEFT_OUT);
 
@@ -117,7 +118,14 @@ export class Outputs {
     }
     if (type === "stream") this.#print(content);
     else if (type === "error") this.element.append(errorBlock(content));
-    else if (type !== "clear_output") await this.#display(content.data);
+    else if (type !== "clear_output") {
+      const id = content.transient?.display_id;
+      const old = type === "update_display_data" && this.#displays.get(id);
+      await this.#display(content.data);
+      const made = this.element.lastChild;
+      if (id) this.#displays.set(id, made);
+      if (old && old.parentNode) old.replaceWith(made);
+    }
   }
 
   #print({ name, text }) {

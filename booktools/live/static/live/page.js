@@ -76,7 +76,8 @@ function addCell(after, order = -Infinity) {
   draft.change("");
   const cell = enterAdded(draft);
   update();
-  cell.element.querySelector("textarea").focus();
+  cell.element.querySelector("textarea").focus({ preventScroll: true }); // typing will scroll to it
+  return cell;
 }
 
 // Takes over what the server has saved, which another tab may have changed.

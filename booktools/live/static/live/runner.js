@@ -14,6 +14,7 @@ export class Runner {
   #kernel = null;
   #ran = []; // the steps whose effects the kernel holds
   #readersCells = new Set(); // those that have run the reader's code in this kernel
+  #spoiled = false; // one of those has been reset
   #result = null;
   #interrupting = null;
   #update;
@@ -42,17 +43,19 @@ export class Runner {
 
   interrupt() {
     this.#cancel(() => true, "Interrupted.");
-    this.#stopRunningCell();
+    if (this.running) this.#stopRunningCell();
+    else if (this.#kernel?.busy) this.#kernel.end(); // it is going back, and cannot stop halfway
     this.#update();
   }
 
   restart() {
-    this.interrupt();
     this.#kernel?.end();
+    this.interrupt();
   }
 
   // Calls off the runs that need a cell's code. Other cells go on running.
   withdraw(cell) {
+    this.#spoiled ||= this.#readersCells.has(cell);
     this.#cancel((job) => job.steps.some((step) => step.cell === cell), "Not run, because a cell above was reset.");
     if (cell === this.running) {
       this.#result.withdrawn = true;
@@ -66,7 +69,6 @@ export class Runner {
   }
 
   #stopRunningCell() {
-    if (!this.running) return;
     this.#result.outputs.mute();
     this.#interrupting ??= this.#kernel.interrupt();
   }
@@ -92,9 +94,10 @@ export class Runner {
     // rewind.py cannot undo everything, such as a change to a module. So the book's own code never
     // runs in a kernel that has run the reader's, and neither does any code after a Reset.
     const readers = [...this.#readersCells];
-    if (readers.length && (!steps.some(isReaders) || readers.some((cell) => !cell.edited))) this.#kernel.end();
+    const undone = this.#spoiled || readers.some((cell) => !cell.edited);
+    if (readers.length && (undone || !steps.some(isReaders))) this.#kernel.end();
     if (!this.#kernel?.alive) {
-      [this.#ran, this.#readersCells] = [[], new Set()];
+      [this.#ran, this.#readersCells, this.#spoiled] = [[], new Set(), false];
       this.#kernel = await Kernel.start();
     }
     const held = ({ cell, code }, i) => cell !== target && this.#ran[i]?.cell === cell && this.#ran[i].code === code;
@@ -108,8 +111,10 @@ export class Runner {
       this.#ran.length = position;
       if (job !== this.#jobs[0]) return;
       const { cell } = steps[position];
-      if (await this.#execute(steps.slice(0, position + 1), target)) this.#ran.push(steps[position++]);
-      else if (cell === target || job !== this.#jobs[0]) return;
+      const succeeded = await this.#execute(steps.slice(0, position + 1), target);
+      if (!succeeded && (cell === target || job !== this.#jobs[0])) return;
+      // A part of a problem can be done while an earlier one is unfinished.
+      if (succeeded || (cell.part && cell.part !== target.part)) this.#ran.push(steps[position++]);
       else return target.say(["Not run, because ", link("a cell above", () => cell.reveal()), " failed."], { problem: true });
     }
   }
@@ -124,7 +129,7 @@ export class Runner {
     this.#update();
     let [succeeded, adopted] = [null, false];
     try {
-      succeeded = await this.#kernel.execute(code, (type, content) => {
+      succeeded = await this.#kernel.execute(code, isReaders({ cell, code }), (type, content) => {
         if (!adopted && !result.withdrawn && !["status", "execute_input"].includes(type)) {
           adopted = true;
           cell.results.adopt(result);
@@ -139,9 +144,8 @@ export class Runner {
       result.empty = !result.outputs.element.hasChildNodes();
       if (!result.withdrawn) {
         cell.results.adopt(result);
-        const outcome = this.#interrupting ? "Interrupted." : !succeeded ? "Failed." : cell === target ? "Done." : null;
-        const words = [isReaders({ cell, code }) && !cell.added ? "Edited." : "", outcome].filter(Boolean);
-        cell.say(words.join(" "), { problem: outcome === "Failed.", about: result.basis });
+        const outcome = this.#interrupting ? "Interrupted." : !succeeded ? "Failed." : cell === target ? "Done." : "";
+        cell.say(outcome, { problem: outcome === "Failed.", about: result.basis });
       }
       this.running = this.#result = this.#interrupting = null;
     }

@@ -21,7 +21,8 @@ window.replaceSlider = async (plot) => {
   plot.closest("[role=group]").append(label);
   // The new slider takes the room of the old.
   const height = plot.layout.height - label.offsetHeight;
-  for (const box of [plot, plot.parentElement]) if (box.style.height.endsWith("px")) box.style.height = `${height}px`;
+  for (const box of [plot, plot.parentElement])
+    if (box.style.height.endsWith("px")) box.style.height = `${height}px`;
   await Plotly.relayout(plot, { sliders: null, height });
 };
 

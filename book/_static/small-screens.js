@@ -1,7 +1,8 @@
 // On a phone, a figure can be enlarged, a table says that it has more columns, and a menu closes.
 document.addEventListener("DOMContentLoaded", () => {
   const article = document.querySelector(".bd-article");
-  const make = (tag, className, textContent = "") => Object.assign(document.createElement(tag), { className, textContent });
+  const make = (tag, className, textContent = "") =>
+    Object.assign(document.createElement(tag), { className, textContent });
 
   function offerZoom(picture) {
     const frame = make("div", "zoom-frame");
@@ -34,7 +35,9 @@ document.addEventListener("DOMContentLoaded", () => {
       table.before((frame = make("div", "pst-scrollable-table-container")));
       frame.append(table);
     }
-    const cue = Object.assign(make("p", "more-columns", "Scroll sideways for more columns →"), { hidden: true });
+    const cue = Object.assign(make("p", "more-columns", "Scroll sideways for more columns →"), {
+      hidden: true,
+    });
     frame.before(cue);
     for (const box of [frame, table]) {
       cues.set(box, [cue, frame]);
@@ -42,7 +45,10 @@ document.addEventListener("DOMContentLoaded", () => {
     }
     // A browser would break "1e-05" at its sign, and "0.1 to 0.3" at its spaces.
     for (const cell of table.querySelectorAll("td")) {
-      if (/^[^\p{L}]*\d[^\p{L}]*((e|to|of)[^\p{L}]+)*$/u.test(cell.textContent) && cell.textContent.length < 24) {
+      if (
+        /^[^\p{L}]*\d[^\p{L}]*((e|to|of)[^\p{L}]+)*$/u.test(cell.textContent) &&
+        cell.textContent.length < 24
+      ) {
         cell.classList.add("unbroken");
       }
     }
@@ -55,10 +61,16 @@ document.addEventListener("DOMContentLoaded", () => {
   };
   if (article) {
     prepare();
-    const addsElement = ({ addedNodes }) => [...addedNodes].some((node) => node.matches?.("img, table, :has(img, table)"));
-    new MutationObserver((changes) => changes.some(addsElement) && prepare()).observe(article, { subtree: true, childList: true });
+    const addsElement = ({ addedNodes }) =>
+      [...addedNodes].some((node) => node.matches?.("img, table, :has(img, table)"));
+    new MutationObserver((changes) => changes.some(addsElement) && prepare()).observe(article, {
+      subtree: true,
+      childList: true,
+    });
   }
 
   // Closing gives the focus back to the menu's button, so it must come before the jump.
-  document.addEventListener("click", (event) => event.target.closest?.("dialog a[href]")?.closest("dialog").close());
+  document.addEventListener("click", (event) =>
+    event.target.closest?.("dialog a[href]")?.closest("dialog").close(),
+  );
 });

@@ -30,13 +30,26 @@ export class Cell {
     });
     const reset = added ? ["Remove", "Take this cell out"] : ["Reset", "Bring back the book's code"];
     this.#buttons = [
-      button(isCheck ? "Check" : "Run", () => page.run(this), { title: "Shift+Enter", className: "live-run" }),
-      button("Interrupt", () => this.element.ariaBusy === "true" && page.interrupt(), { title: "Stop what is running or waiting" }),
+      button(isCheck ? "Check" : "Run", () => page.run(this), {
+        title: "Shift+Enter",
+        className: "live-run",
+      }),
+      button("Interrupt", () => this.element.ariaBusy === "true" && page.interrupt(), {
+        title: "Stop what is running or waiting",
+      }),
       button(reset[0], () => this.reset(), { title: `${reset[1]}. You can undo it.` }),
       button("Add cell", () => this.#addBelow(), { title: "Add a cell of your own below" }),
     ];
     this.#status.role = "status";
-    const bar = element("div", "live-bar", ...this.#buttons, this.#badge, this.#status, this.#notice, this.#earlier);
+    const bar = element(
+      "div",
+      "live-bar",
+      ...this.#buttons,
+      this.#badge,
+      this.#status,
+      this.#notice,
+      this.#earlier,
+    );
     // A figure or a table is worth running without a look at its code.
     const worthRunning = isCheck || cellElement.matches(":has(> .cell_output):not(:has(.verdict))");
     const fold = input.closest(".cell > details");
@@ -84,7 +97,10 @@ export class Cell {
   }
 
   bringBack(code) {
-    const keep = this.edited && this.code.trim() && this.code !== code ? { code: this.code, reason: "replaced" } : undefined;
+    const keep =
+      this.edited && this.code.trim() && this.code !== code
+        ? { code: this.code, reason: "replaced" }
+        : undefined;
     // The text may be older than the book's present code, so its origin stays on record.
     this.draft.change(code === this.original && !this.added ? null : code, { keep, discard: code });
     this.#page.update();
@@ -128,7 +144,8 @@ export class Cell {
     [removed, !activity, !this.edited].forEach((off, i) => (this.#buttons[i].ariaDisabled = String(off)));
 
     fill(this.#badge, removed ? "Removed" : this.added ? "Your cell" : this.edited ? "Edited" : "");
-    const message = activity ?? (this.#message && same({ ...now, ...this.#message.about }, now) ? this.#message : null);
+    const message =
+      activity ?? (this.#message && same({ ...now, ...this.#message.about }, now) ? this.#message : null);
     fill(this.#status, ...(message?.parts ?? []));
     this.#status.classList.toggle("live-problem", Boolean(message?.problem));
     fill(this.#notice, ...this.#notices().flatMap((notice) => [notice, " "].flat()));
@@ -145,12 +162,18 @@ export class Cell {
     return [
       failure && `Not saved. ${failure}`,
       this.added && after === null && "You wrote this in a cell that the book no longer has.",
-      this.added && after !== null && !this.#page.has(after) && "You added this at a place that the book no longer has.",
-      !this.added && this.edited && book !== this.original && [
-        "The book's code for this cell has changed since you edited it. Reset shows the new code. ",
-        link("Keep mine", keepMine),
-      ],
-      earlier.some(({ reason }) => reason === "other tab") && "This cell was edited in two tabs. The other text is kept below.",
+      this.added &&
+        after !== null &&
+        !this.#page.has(after) &&
+        "You added this at a place that the book no longer has.",
+      !this.added &&
+        this.edited &&
+        book !== this.original && [
+          "The book's code for this cell has changed since you edited it. Reset shows the new code. ",
+          link("Keep mine", keepMine),
+        ],
+      earlier.some(({ reason }) => reason === "other tab") &&
+        "This cell was edited in two tabs. The other text is kept below.",
     ].filter(Boolean);
   }
 
@@ -167,8 +190,12 @@ export class Cell {
     };
     const entries = texts.flatMap(({ code, reason }) => [
       element(
-        "p", "", `${REASONS[reason] ?? "Replaced"}: `,
-        link("Bring back", () => this.bringBack(code)), " ", link("Discard", () => discard(code)),
+        "p",
+        "",
+        `${REASONS[reason] ?? "Replaced"}: `,
+        link("Bring back", () => this.bringBack(code)),
+        " ",
+        link("Discard", () => discard(code)),
       ),
       element("pre", "", code),
     ]);

@@ -68,7 +68,12 @@ export class Dock {
     if (runner.running) this.#message = [];
     const parts = [...this.#message];
     if (runner.running) {
-      parts.push(link("A cell is running", () => runner.running?.reveal()), ": ", link("interrupt", this.#page.interrupt), ". ");
+      parts.push(
+        link("A cell is running", () => runner.running?.reveal()),
+        ": ",
+        link("interrupt", this.#page.interrupt),
+        ". ",
+      );
     }
     if (edited) parts.push(edited, failure ? ". " : ", saved as you type. ");
     if (earlier) parts.push(earlier, ".");

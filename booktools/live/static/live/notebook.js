@@ -3,7 +3,14 @@
 const tagsOf = (cell) => cell.metadata.tags ?? [];
 
 function codeCell(cell, i) {
-  return { cell_type: "code", id: `yours-${i}`, metadata: {}, source: cell.code, outputs: [], execution_count: null };
+  return {
+    cell_type: "code",
+    id: `yours-${i}`,
+    metadata: {},
+    source: cell.code,
+    outputs: [],
+    execution_count: null,
+  };
 }
 
 export function withChanges(text, cells, parts) {
@@ -14,7 +21,8 @@ export function withChanges(text, cells, parts) {
   const write = (cell) => written.push(codeCell(cell, written.length));
 
   // In a problem, the solutions would replace the reader's functions, so they are left out.
-  const isSolution = (cell) => parts.length && tagsOf(cell).some((tag) => ["solution", "caption"].includes(tag));
+  const isSolution = (cell) =>
+    parts.length && tagsOf(cell).some((tag) => ["solution", "caption"].includes(tag));
   for (const stored of notebook.cells.filter((cell) => !isSolution(cell))) {
     const [cell] = take(({ id, added }) => id === stored.id && !added);
     if (cell?.edited) {
@@ -32,8 +40,15 @@ export function withChanges(text, cells, parts) {
   // A raw cell does not run with the others.
   const others = [...take((cell) => cell.edited), ...cells.flatMap((cell) => cell.draft.earlier)];
   if (others.length) {
-    written.push({ cell_type: "markdown", id: "yours", metadata: {}, source: "## Your other and earlier text" });
-    others.forEach(({ code }, i) => written.push({ cell_type: "raw", id: `other-${i}`, metadata: {}, source: code }));
+    written.push({
+      cell_type: "markdown",
+      id: "yours",
+      metadata: {},
+      source: "## Your other and earlier text",
+    });
+    others.forEach(({ code }, i) =>
+      written.push({ cell_type: "raw", id: `other-${i}`, metadata: {}, source: code }),
+    );
   }
   return `${JSON.stringify({ ...notebook, cells: written }, null, 1)}\n`;
 }

@@ -99,13 +99,16 @@ export class Outputs {
   async #showAll() {
     while (this.#waiting.length) {
       const { type, content } = this.#waiting.shift();
-      await this.#show(type, content).catch((error) => this.element.append(textBlock("traceback", error.message)));
+      await this.#show(type, content).catch((error) =>
+        this.element.append(textBlock("traceback", error.message)),
+      );
       if (this.element.children.length > MOST_OUTPUTS) {
         this.element.prepend(this.#leftOut);
         this.#leftOut.nextSibling.remove();
       }
       // Text gathers during the pause, and the page stays free to hear a press of Interrupt.
-      if (type === "stream" && !this.#waiting.length) await new Promise((resolve) => setTimeout(resolve, 100));
+      if (type === "stream" && !this.#waiting.length)
+        await new Promise((resolve) => setTimeout(resolve, 100));
     }
     this.#showing = null;
   }
@@ -176,7 +179,8 @@ export class Outputs {
     if (!this.#figure) return this.element.append(picture);
     const figure = this.#figure.cloneNode();
     figure.append(picture, this.#figure.querySelector("figcaption").cloneNode(true));
-    if (this.#changed) figure.lastChild.append(element("p", "live-note", "This caption is for the book's own code."));
+    if (this.#changed)
+      figure.lastChild.append(element("p", "live-note", "This caption is for the book's own code."));
     this.element.append(figure);
     this.#figure = null;
   }

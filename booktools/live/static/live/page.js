@@ -11,7 +11,9 @@ import { holdSteady } from "./steady.js";
 const book = JSON.parse(document.getElementById("live-page").textContent); // from pages.py
 const article = document.querySelector(".bd-article");
 const source = document.querySelector("a.btn-download-source-button");
-const notebookText = fetch(source.href).then((response) => response.text()).catch(() => null);
+const notebookText = fetch(source.href)
+  .then((response) => response.text())
+  .catch(() => null);
 const places = new Map(); // for an id of the book, the element after which cells can be added
 const runner = new Runner(update);
 let dock = null;
@@ -25,7 +27,8 @@ const page = {
   restart: () => runner.restart(),
   withdraw: (cell) => runner.withdraw(cell),
   addAfter: (cell) => (cell.added ? addCell(cell.draft.after ?? "", cell.draft.order) : addCell(cell.id)),
-  download: async () => saveSource(source.href.split("/").pop(), withChanges(await notebookText, page.cells, book.parts)),
+  download: async () =>
+    saveSource(source.href.split("/").pop(), withChanges(await notebookText, page.cells, book.parts)),
   update,
 };
 
@@ -43,13 +46,24 @@ function afterSaving() {
 function cellElement(foldTitle) {
   const input = element("div", "cell_input", element("div", "highlight", element("pre", "", "\n")));
   const summary = element("summary", "", element("p", "", foldTitle));
-  return element("div", "cell live-own", foldTitle ? element("details", "admonition hide", summary, input) : input);
+  return element(
+    "div",
+    "cell live-own",
+    foldTitle ? element("details", "admonition hide", summary, input) : input,
+  );
 }
 
 function enter(made, { id, draft = new Draft(`${book.name}.${id}`, afterSaving), ...rest }) {
-  const track = !book.parts.length || made.matches(".tag_imports") ? undefined : made.closest(".solution") ? "solutions" : "answers";
+  const track =
+    !book.parts.length || made.matches(".tag_imports")
+      ? undefined
+      : made.closest(".solution")
+        ? "solutions"
+        : "answers";
   const cell = new Cell(made, page, { id, draft, track, ...rest });
-  const next = page.cells.findIndex((other) => made.compareDocumentPosition(other.element) & Node.DOCUMENT_POSITION_FOLLOWING);
+  const next = page.cells.findIndex(
+    (other) => made.compareDocumentPosition(other.element) & Node.DOCUMENT_POSITION_FOLLOWING,
+  );
   page.cells.splice(next < 0 ? page.cells.length : next, 0, cell);
   if (!cell.added) places.set(id, made);
   return cell;
@@ -57,7 +71,8 @@ function enter(made, { id, draft = new Draft(`${book.name}.${id}`, afterSaving),
 
 // Cells whose place the book no longer has go to the end of the page.
 const placeOf = (after) => (places.has(after) ? after : null);
-const addedAt = (after) => page.cells.filter((cell) => cell.added && placeOf(cell.draft.after) === placeOf(after));
+const addedAt = (after) =>
+  page.cells.filter((cell) => cell.added && placeOf(cell.draft.after) === placeOf(after));
 
 function enterAdded(draft) {
   const made = cellElement();
@@ -72,7 +87,8 @@ function addCell(after, order = -Infinity) {
   const next = addedAt(after).find((cell) => cell.draft.order > order)?.draft.order;
   const draft = new Draft(`${book.name}.added-${crypto.randomUUID().slice(0, 8)}`, afterSaving);
   draft.after = after;
-  draft.order = next === undefined ? Math.max(order + 1, 0) : order === -Infinity ? next - 1 : (order + next) / 2;
+  draft.order =
+    next === undefined ? Math.max(order + 1, 0) : order === -Infinity ? next - 1 : (order + next) / 2;
   draft.change("");
   const cell = enterAdded(draft);
   update();
@@ -118,7 +134,13 @@ for (const [i, { id, code, check }] of book.parts.entries()) {
 for (const exercise of article.querySelectorAll(".exercise")) {
   const id = exercise.id.replace("exercise-", "");
   places.set(id, exercise);
-  exercise.append(element("p", "live-offer", button("Add a cell to work in", () => addCell(id))));
+  exercise.append(
+    element(
+      "p",
+      "live-offer",
+      button("Add a cell to work in", () => addCell(id)),
+    ),
+  );
 }
 
 // Nothing can be typed before the saved text has arrived, or the one would replace the other.

@@ -49,7 +49,8 @@ export class Results {
       this.#shown = output;
     }
     const stale = !same(from, now);
-    const cause = from.code === now.code ? "a cell above has changed, or has run again" : "the code has changed";
+    const cause =
+      from.code === now.code ? "a cell above has changed, or has run again" : "the code has changed";
     this.#mark.hidden = !output || !(stale || (!useStored && fresh.stopped));
     fill(this.#mark, stale ? `Out of date: ${cause}. ` : "Incomplete: the run was stopped. ", this.#run);
   }

@@ -37,8 +37,12 @@ export class Runner {
       return { kind: "running", parts: [this.#interrupting ? "Interrupting…" : "Running…"] };
     }
     if (!this.#jobs.some((job) => job.target === cell)) return null;
-    if (!this.running) return { kind: "waiting", parts: [this.#kernel?.alive ? "Waiting…" : "Starting Python…"] };
-    return { kind: "waiting", parts: ["Waiting for ", link("another cell", () => this.running?.reveal()), "…"] };
+    if (!this.running)
+      return { kind: "waiting", parts: [this.#kernel?.alive ? "Waiting…" : "Starting Python…"] };
+    return {
+      kind: "waiting",
+      parts: ["Waiting for ", link("another cell", () => this.running?.reveal()), "…"],
+    };
   }
 
   interrupt() {
@@ -56,7 +60,10 @@ export class Runner {
   // Calls off the runs that need a cell's code. Other cells go on running.
   withdraw(cell) {
     this.#spoiled ||= this.#readersCells.has(cell);
-    this.#cancel((job) => job.steps.some((step) => step.cell === cell), "Not run, because a cell above was reset.");
+    this.#cancel(
+      (job) => job.steps.some((step) => step.cell === cell),
+      "Not run, because a cell above was reset.",
+    );
     if (cell === this.running) {
       this.#result.withdrawn = true;
       this.#stopRunningCell();
@@ -100,7 +107,8 @@ export class Runner {
       [this.#ran, this.#readersCells, this.#spoiled] = [[], new Set(), false];
       this.#kernel = await Kernel.start();
     }
-    const held = ({ cell, code }, i) => cell !== target && this.#ran[i]?.cell === cell && this.#ran[i].code === code;
+    const held = ({ cell, code }, i) =>
+      cell !== target && this.#ran[i]?.cell === cell && this.#ran[i].code === code;
     let position = steps.findIndex((step, i) => !held(step, i));
     while (job === this.#jobs[0] && position < steps.length) {
       position = await this.#kernel.beforeCell(position);
@@ -115,7 +123,10 @@ export class Runner {
       if (!succeeded && (cell === target || job !== this.#jobs[0])) return;
       // A part of a problem can be done while an earlier one is unfinished.
       if (succeeded || (cell.part && cell.part !== target.part)) this.#ran.push(steps[position++]);
-      else return target.say(["Not run, because ", link("a cell above", () => cell.reveal()), " failed."], { problem: true });
+      else
+        return target.say(["Not run, because ", link("a cell above", () => cell.reveal()), " failed."], {
+          problem: true,
+        });
     }
   }
 
@@ -144,7 +155,13 @@ export class Runner {
       result.empty = !result.outputs.element.hasChildNodes();
       if (!result.withdrawn) {
         cell.results.adopt(result);
-        const outcome = this.#interrupting ? "Interrupted." : !succeeded ? "Failed." : cell === target ? "Done." : "";
+        const outcome = this.#interrupting
+          ? "Interrupted."
+          : !succeeded
+            ? "Failed."
+            : cell === target
+              ? "Done."
+              : "";
         cell.say(outcome, { problem: outcome === "Failed.", about: result.basis });
       }
       this.running = this.#result = this.#interrupting = null;

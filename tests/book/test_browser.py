@@ -127,6 +127,9 @@ def test_page(visit, name):
     questions = page.locator(".hint" if "problems" in name else ".exercise")
     assert questions.count() == page.locator(".solution.toggle-hidden").count()
 
+    titles_fit = "all => all.every(box => box.clientHeight >= box.firstElementChild.clientHeight)"
+    assert page.locator(".toggle-hidden").evaluate_all(titles_fit)
+
     links = page.evaluate(
         "[...document.querySelectorAll('a[href]')]"
         ".map(a => new URL(a.getAttribute('href'), location).href)"

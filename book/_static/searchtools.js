@@ -4,14 +4,25 @@ const Search = (() => {
   const MOST_RESULTS = 40;
   const FORMULA = /\\\(.*?\\\)/g;
   // "B.2", "B2" and "2.1" are one word each, and "mean_interval" is two.
-  const WORD = /\b[a-z]\.?\d+[a-z]?\b|\d+(?:\.\d+)?|\p{L}[\p{L}\p{M}\d]*(?:['’]s\b)?/giu;
+  const WORD = /\b[a-z]\.?\d+[a-z]?\b|\d+(?:\.\d+)?|\p{L}[\p{L}\p{M}\p{N}]*(?:['’]s\b)?/giu;
+  const GREEK = {
+    α: "alpha",
+    β: "beta",
+    δ: "delta",
+    ε: "epsilon",
+    η: "eta",
+    λ: "lambda",
+    μ: "mu",
+    σ: "sigma",
+  };
   const stems = new Map();
 
   function stem(written) {
     if (!stems.has(written)) {
       const word = written
         .toLowerCase()
-        .normalize("NFD")
+        .replace(/[α-ω]/g, (letter) => GREEK[letter] ?? letter)
+        .normalize("NFKD")
         .replace(/\p{M}|['’]s$|(?<=^[a-z])\./gu, "");
       const american = word.replace(/(?<=\w{3})is(?=(e|ed|es|ing|ation)$)/, "iz");
       stems.set(written, stopwords.includes(word) ? null : new Stemmer().stemWord(american));
@@ -19,16 +30,20 @@ const Search = (() => {
     return stems.get(written);
   }
 
-  const words = (text) => (text.replace(FORMULA, " ").match(WORD) ?? []).map(stem).filter(Boolean);
+  // Of a formula, only the Greek letters count.
+  const GREEK_COMMAND = new RegExp(`\\\\(?:var)?(${Object.values(GREEK).join("|")})(?:_(\\d))?`, "g");
+  const letters = (tex) =>
+    ` ${[...tex.matchAll(GREEK_COMMAND)].map(([, name, index = ""]) => name + index).join(" ")} `;
+  const words = (text) => (text.replace(FORMULA, letters).match(WORD) ?? []).map(stem).filter(Boolean);
   const joined = (text) =>
     (text.match(/\p{L}+-\p{L}+/gu) ?? []).map((word) => stem(word.replace("-", ""))).filter(Boolean);
   const hasPhrase = (text, query) => ` ${text.join(" ")} `.includes(` ${query.join(" ")} `);
 
-  function assess(passage, query, { typed, isCode, matches }) {
+  function assess(passage, query, { typed, isCode, matches, spare }) {
     const found = (text) => query.filter((asked) => text.some((word) => matches(word, asked))).length;
     const names = passage.names.map(words);
     const sentences = passage.sentences.map((text) => [...words(text), ...joined(text)]);
-    if (found([...names.flat(), ...sentences.flat()]) < query.length) return null;
+    if (found([...names.flat(), ...sentences.flat()]) < query.length - spare) return null;
     const fit = (text) => found(text) / query.length + (hasPhrase(text, query) ? 1 : 0);
     // A name counts for more the less it has beside the query.
     const named = Math.max(
@@ -70,12 +85,16 @@ const Search = (() => {
   function show(passages, typed) {
     const query = words(typed.replace(/\b(wl|winsorlib)\.(\w+\.)*(?=\w)/g, ""));
     const isCode = /\w_\w|\b(wl|winsorlib)\./.test(typed);
-    const search = (matches) => ({
+    const search = (matches, spare = 0) => ({
       matches,
-      hits: passages.map((passage) => assess(passage, query, { typed, isCode, matches })).filter(Boolean),
+      hits: passages
+        .map((passage) => assess(passage, query, { typed, isCode, matches, spare }))
+        .filter(Boolean),
     });
     let { hits, matches } = query.length ? search((word, asked) => word === asked) : { hits: [] };
     if (query.length && !hits.length) ({ hits, matches } = search((word, asked) => word.startsWith(asked)));
+    const partial = query.length > 1 && !hits.length;
+    if (partial) ({ hits, matches } = search((word, asked) => word === asked, Math.floor(query.length / 2)));
     const isAsked = (word) => word && query.some((asked) => matches(word, asked));
     const items = hits
       .sort((one, other) => other.score - one.score)
@@ -101,7 +120,7 @@ const Search = (() => {
     const summary = element(
       "p",
       "search-summary",
-      `${count} ${hits.length === 1 ? "result" : "results"} for “${typed}”.`,
+      `${count} ${hits.length === 1 ? "result" : "results"} for ${partial && hits.length ? "some words of " : ""}“${typed}”.`,
     );
     summary.role = "status";
     const results = document.getElementById("search-results");

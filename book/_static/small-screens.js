@@ -50,7 +50,7 @@ document.addEventListener("DOMContentLoaded", () => {
         cell.textContent.length < 24
       ) {
         cell.classList.add("unbroken");
-      }
+      } else if (cell.textContent.length > 40) cell.classList.add("prose");
     }
   }
 

@@ -49,7 +49,9 @@ def _passages(article: Tag, address: str) -> Iterator[dict[str, Any]]:
         tex = _text(equation)[2:-2]
         number = f"({_TAG.findall(tex)[0]})"
         formula = rf"\({_TAG.sub('', tex)}\)"
-        found = passage("section", f"Equation {number}", equation["id"], equation, number)
+        found = passage(
+            "section", f"Equation {number}", equation["id"], equation, number, f"Equation {number}"
+        )
         yield found | {"sentences": [formula]}
     for code in article.select(".cell_input"):
         owner = code.find_parent("section")
@@ -68,7 +70,7 @@ def _passages(article: Tag, address: str) -> Iterator[dict[str, Any]]:
     for section in reversed(article.select("section:has(> :is(h1, h2, h3, h4))")):
         heading = section.select("h1, h2, h3, h4")[0]
         title = _text(heading)
-        names = re.sub(r"^\d+\. ", "", title).split(": ")
+        names = re.sub(r"^(\d+)\. ", r"Chapter \1: ", title).split(": ")
         kind = "page" if heading.name == "h1" else "section"
         yield passage(kind, title, section["id"], section, title, *names)
 

@@ -361,6 +361,8 @@ def test_a_search_finds_first_what_it_names(visit):
         ("Problem 3", "#problem-3-the-narrowest-trap"),
         ("median of means", "#problem-1-the-median-of-means"),
         ("median_of_means", "api.html#winsorlib.median_of_means"),
+        ("chapter 5", "05-lambert.html#inverting-the-exponent-with-lambert-s-w"),
+        ("equation 8", "#equation-8"),
         ("chern", "04-chernoff.html#chernoff-bounds"),
         ("Lemma B.5", "08-cutpoints.html#lemma-b-5"),
     ]:
@@ -377,14 +379,16 @@ def test_a_search_quotes_a_line_but_no_solution(visit):
 
     assert "Newcomb timed light" in lines("potomac").inner_text()
     assert lines("holder").first.locator("mark").first.inner_text() == "Hölder’s"
-    assert "sub-Gaussian" in lines("subgaussian").first.inner_text()
+    assert "sub-gaussian" in lines("subgaussian").first.inner_text().lower()
+    assert lines("epsilon").count() == lines("ε").count() > 10
+    assert lines("potomac zzz").count() == 1
     assert "lambertw" in lines("lambertw").last.inner_text()
     expect(lines("Lemma B.2").first.locator("mjx-container").first).to_be_attached()
     assert lines("straying Chebyshev").all_inner_texts() == [
         "In a hint or a solution, which is folded."
     ]
-    summary = visit("search", suffix="?q=<b>zzz</b>").get_by_role("status")
-    assert summary.inner_text() == "No results for “<b>zzz</b>”."
+    summary = visit("search", suffix="?q=<zzz>").get_by_role("status")
+    assert summary.inner_text() == "No results for “<zzz>”."
 
 
 def test_a_box_of_the_map_says_what_it_is_and_leads_there(visit):

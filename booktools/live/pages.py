@@ -61,6 +61,7 @@ def _parts(problem: nbformat.NotebookNode) -> list[dict[str, Any]]:
             if task := tasks.get(letter):
                 passed = f'print("✓ Your answer to ({letter}) passes this check.")'
                 part["code"] = task.with_bodies(lambda _: [_UNWRITTEN])
-                part["check"] = f"{task.checks.partition('### BEGIN HIDDEN')[0]}{passed}"
+                tests = re.sub(r"(?m)^### (BEGIN|END) HIDDEN TESTS\n?", "", task.checks)
+                part["check"] = f"{tests.rstrip()}\n{passed}"
             parts.append(part)
     return parts

@@ -25,9 +25,14 @@ import mpmath
 import numpy as np
 from matplotlib.artist import Artist
 
-_BOOKKEEPING = re.compile(r"_+i*\d*|__warningregistry__")  # IPython's and Python's
+_BOOKKEEPING = re.compile(r"_(_+|i+|i?\d+)|__warningregistry__")  # IPython's and Python's
 _PLAIN = (str, int, float, np.ndarray)
 _KNOWN_BY_IDENTITY = (type, types.ModuleType, types.FunctionType, types.CodeType)
+
+
+def _held_by(function: types.FunctionType) -> list[Any]:
+    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    return [closure, function.__defaults__, function.__kwdefaults__, vars(function)]
 
 
 class _Checksum(pickle.Pickler):
@@ -36,6 +41,7 @@ class _Checksum(pickle.Pickler):
     def __init__(self, value: Any) -> None:
         super().__init__(self, protocol=5)
         self.total = 0
+        self._functions: set[types.FunctionType] = set()
         self.generators: list[np.random.BitGenerator] = []
         try:
             self.dump(value)
@@ -56,6 +62,10 @@ class _Checksum(pickle.Pickler):
         if isinstance(value, Artist):  # pickling changes a figure, and is slow
             parts = (part for artist in value.findobj() for part in vars(artist).values())
             return list, ([part for part in parts if isinstance(part, _PLAIN)],)
+        if isinstance(value, types.FunctionType) and value.__module__ == "__main__":
+            held = [] if value in self._functions else _held_by(value)
+            self._functions.add(value)  # a function can hold itself
+            return list, ([id(value), held],)
         if value is mpmath.mp or (isinstance(value, _KNOWN_BY_IDENTITY) and value is not list):
             return list, ([id(value)],)
         try:

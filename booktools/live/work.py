@@ -16,7 +16,7 @@ from booktools import ROOT
 FOLDER = ROOT / "my-work"
 VERSION = 1
 _KEY = r"[a-z0-9-]{1,64}\.[A-Za-z0-9_-]{1,64}"  # the page's short name, and the cell's id
-_FIELDS = ("code", "book", "after", "order", "tab", "count")
+_FIELDS = ("code", "book", "above", "order", "tab", "count")
 
 Record = dict[str, Any]
 
@@ -74,11 +74,13 @@ class Work:
                 if old["count"] >= change["count"]:  # a later request has overtaken this one
                     return old
             elif seen != [old["tab"], old["count"]] and old["code"] not in (None, change["code"]):
-                earlier.append({"code": old["code"], "reason": "other tab"})
+                earlier.append({"code": old["code"], "book": old["book"], "reason": "other tab"})
             earlier += [text for text in old["earlier"] if text["code"] not in discard]
         distinct: dict[str, Record] = {}
         for text in [*keep, *earlier]:
-            distinct.setdefault(text["code"], {"code": text["code"], "reason": text["reason"]})
+            distinct.setdefault(
+                text["code"], {name: text[name] for name in ("code", "book", "reason")}
+            )
         fields = {name: change[name] for name in _FIELDS}
         record = {"version": VERSION, **fields, "earlier": [*distinct.values()]}
         self._write(self._path(key), record)
@@ -110,17 +112,18 @@ def _is_valid(record: Record, texts: Any) -> bool:
         case {
             "code": str() | None,
             "book": str(),
-            "after": str() | None,
-            "order": int() | float() as order,
+            "above": list(above),
+            "order": int() | float() | None as order,
             "tab": str(),
             "count": int(),
         }, list():
-            return abs(order) < math.inf and all(map(_is_earlier_text, texts))
+            has_place = abs(order or 0) < math.inf and all(isinstance(id, str) for id in above)
+            return has_place and all(map(_is_earlier_text, texts))
     return False
 
 
 def _is_earlier_text(text: Any) -> bool:
     match text:
-        case {"code": str(), "reason": str()}:
+        case {"code": str(), "book": str(), "reason": str()}:
             return True
     return False

@@ -15,7 +15,7 @@ KEY = "index.a"
 
 
 def change(code, tab="one", count=1, **rest):
-    plain = {"book": "", "after": None, "order": 0, "seen": None, "keep": [], "discard": []}
+    plain = {"book": "", "above": [], "order": None, "seen": None, "keep": [], "discard": []}
     return plain | {"code": code, "tab": tab, "count": count} | rest
 
 
@@ -58,7 +58,7 @@ def test_a_text_that_a_tab_has_not_seen_is_kept(tmp_path):
     assert texts(work.save(KEY, change("c", count=2, seen=["one", 1]))) == ["c", "b"]
     # The tab goes on before it has heard of that, and then resets the cell.
     assert texts(work.save(KEY, change("d", count=3, seen=["one", 1]))) == ["d", "b"]
-    keep = [{"code": "d", "reason": "reset"}]
+    keep = [{"code": "d", "book": "", "reason": "reset"}]
     assert texts(work.save(KEY, change(None, count=4, keep=keep))) == [None, "d", "b"]
     assert texts(work.save(KEY, change(None, count=5, discard=["b", "d"]))) == [None]
 

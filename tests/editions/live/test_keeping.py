@@ -173,18 +173,25 @@ def test_work_saved_in_version_1_opens_whatever_became_of_its_cell(visit, server
     for code in ("cell_gone = 1", "page_gone = 1"):
         expect(cell_with(page, code)).to_contain_text("in a cell that the book no longer has")
     expect(cell_with(page, "place_gone = 1")).to_contain_text("a place that the book no longer has")
-    after = codes(page).index("changed = 1")
-    assert codes(page)[after + 1 : after + 3] == ["first = 1", "second = 1"]
+    order = ["cell_gone", "place_gone", "changed", "first", "second", "page_gone"]
+    assert codes(page)[-6:] == [f"{name} = 1" for name in order]
     assert sorted(page.locator(".live-earlier pre").all_text_contents()) == [
         "before = 1",
         "other = 1",
         "removed = 1",
     ]
     assert server.saved() == before
-    taken = [cell.source for cell in download(page).cells]
-    assert {record["code"] for record in before.values()} - {None} <= {*taken}
+    taken = {cell.source: cell.cell_type for cell in download(page).cells}
+    assert [taken[f"{name} = 1"] for name in order] == ["code"] * 5 + ["raw"]
     press(page, "Keep mine")
-    expect(cell_with(page, "changed = 1")).not_to_contain_text("has changed since")
+    changed = cell_with(page, "changed = 1")
+    expect(changed).not_to_contain_text("has changed since")
+    changed.get_by_text("Your earlier text").click()
+    button(changed, "Bring back").first.click()
+    expect(changed).to_contain_text("has changed since")
+    add_below(cell_with(page, "cell_gone"), "below = 1")
+    page.reload()
+    assert codes(ready(page))[-7:-4] == ["cell_gone = 1", "below = 1", "place_gone = 1"]
 
 
 def test_a_damaged_file_is_named_and_left_alone(scratch, server):
@@ -295,7 +302,6 @@ def test_each_part_of_a_problem_has_a_place_whose_check_tells_right_from_missing
         assert button(part, "Check").count() == bool(task)
         if task:
             check = part.locator("> .cell").last
-            assert "HIDDEN" not in check.locator("textarea").input_value()
             press(check, "Check")
             assert finished(check) == "Failed."
             expect(check.locator(".live-error")).to_contain_text("NotImplementedError")
@@ -309,6 +315,12 @@ def test_each_part_of_a_problem_has_a_place_whose_check_tells_right_from_missing
 def test_answers_and_solutions_do_not_see_each_other(visit):
     page = visit("problems/1-median-of-means")
     place = cell_with(page, "def attack")
+    cell_with(page, "def median_of_means").get_by_role("textbox").fill(
+        "median_of_means = lambda x, B: 51"
+    )
+    check = page.locator("#c-write-it > .cell").last
+    press(check, "Check")
+    assert finished(check) == "Failed."  # the example in the question is not the whole check
     assert "NameError" in run(place, "squares").inner_text()  # a name from the solution of (c)
     place.get_by_role("textbox").fill("mine = 1")
     cell_with(page, "Try part (a)").get_by_role("textbox").fill("np = None")
@@ -320,4 +332,7 @@ def test_answers_and_solutions_do_not_see_each_other(visit):
     notebook = download(page)
     kinds = {cell.source: cell.cell_type for cell in notebook.cells}
     assert (kinds["mine = 1"], kinds["changed_solution = 1"]) == ("code", "raw")
+    assert next(c.metadata.tags for c in notebook.cells if c.source == "mine = 1") == [
+        "raises-exception"
+    ]
     assert not any("solution" in cell.metadata.get("tags", []) for cell in notebook.cells)

@@ -220,13 +220,16 @@ def test_a_value_that_was_changed_in_place_is_made_again(scratch):
         "import pandas as pd\n"
         "frame, nested, big = pd.DataFrame({'x': [1]}), {'rows': []}, np.ones(2_000_000)\n"
         "numbers, mixed = (i for i in range(9)), [[], {}.keys()]\n"
-        "(line,) = plt.plot([1])"
+        "(line,), _ = plt.plot([1]), 7\n"
+        "def count(calls=[]): calls.append(1); return len(calls)"
     )
     for change, report, expected in [
         ("frame['x'] += 1", "frame.x[0]", "2"),
         ("nested['rows'].append(1)", "nested", "{'rows': [1]}"),
         ("mixed[0].append(1)", "mixed[0]", "[1]"),
         ("line.set_ydata(line.get_ydata() + 1)", "line.get_ydata()", "[2]"),
+        ("count()", "count(), _", "2 7"),
+        ("pass", "_", "7"),
         ("big *= 2", "big[-1]", "2.0"),
         ("next(numbers)", "next(numbers)", "1"),
     ]:
@@ -305,6 +308,16 @@ def test_a_random_cell_that_runs_again_outdates_those_below(scratch):
     expect(out_of_date(scratch)).to_be_hidden()
     run(above)
     expect(out_of_date(scratch)).to_be_visible()
+
+
+def test_the_last_press_of_run_counts(scratch):
+    above = cell_with(scratch.page, "eta = 0.02")
+    above.get_by_role("textbox").fill("import time; time.sleep(1); now = time.time()")
+    scratch.get_by_role("textbox").fill("now")
+    for cell in (scratch, above, scratch):
+        button(cell, "Run").dispatch_event("click")
+    finished(above)
+    assert finished(scratch) == "Done."
 
 
 def test_an_edit_during_the_run_is_not_credited_with_its_output(scratch, tmp_path):

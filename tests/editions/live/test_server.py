@@ -21,7 +21,7 @@ from tests.editions.live.driving import (
 )
 
 pytestmark = pytest.mark.xdist_group("server")
-CHANGE = {"code": "1", "book": "", "after": None, "order": 0, "tab": "t", "count": 1}
+CHANGE = {"code": "1", "book": "", "above": [], "order": None, "tab": "t", "count": 1}
 CHANGE |= {"seen": None, "keep": [], "discard": []}
 
 

@@ -88,7 +88,7 @@ export class Cell {
     const code = this.code;
     this.#page.withdraw(this);
     this.results.adopt(null);
-    this.draft.change(null, { keep: code.trim() ? { code, reason: "reset" } : undefined });
+    this.draft.change(null, { keep: this.#toKeep("reset") });
     const undo = link("Undo", () => this.bringBack(code));
     this.say([this.added ? "" : "Reset. ", undo], { about: { code: this.code } });
     this.#page.update();
@@ -97,14 +97,16 @@ export class Cell {
   }
 
   bringBack(code) {
-    const keep =
-      this.edited && this.code.trim() && this.code !== code
-        ? { code: this.code, reason: "replaced" }
-        : undefined;
-    // The text may be older than the book's present code, so its origin stays on record.
+    const { book } = this.draft.earlier.find((text) => text.code === code) ?? this.draft;
+    const keep = this.code === code ? undefined : this.#toKeep("replaced");
+    this.draft.book = book;
     this.draft.change(code === this.original && !this.added ? null : code, { keep, discard: code });
     this.#page.update();
     this.#editor.box.focus({ preventScroll: true });
+  }
+
+  #toKeep(reason) {
+    return this.edited && this.code.trim() ? { code: this.code, book: this.draft.book, reason } : undefined;
   }
 
   #addBelow() {
@@ -114,7 +116,8 @@ export class Cell {
   }
 
   #write(code) {
-    if (this.draft.code === null) this.draft.book = this.original;
+    if (!this.edited) this.draft.book = this.original;
+    if (!this.added) this.draft.above = this.#page.above(this.element);
     this.draft.change(code === this.original && !this.added ? null : code);
     this.#message = null;
     this.#page.update();
@@ -153,7 +156,8 @@ export class Cell {
   }
 
   #notices() {
-    const { failure, book, after, earlier } = this.draft;
+    const { key, failure, book, above, order, earlier } = this.draft;
+    const [home] = key.split(".");
     const keepMine = () => {
       this.draft.book = this.original;
       this.draft.change(this.draft.code);
@@ -161,11 +165,11 @@ export class Cell {
     };
     return [
       failure && `Not saved. ${failure}`,
-      this.added && after === null && "You wrote this in a cell that the book no longer has.",
-      this.added &&
-        after !== null &&
-        !this.#page.has(after) &&
+      this.added && order === null && "You wrote this in a cell that the book no longer has.",
+      order !== null &&
+        this.#page.placeOf(this.draft) !== above[0] &&
         "You added this at a place that the book no longer has.",
+      home !== this.#page.name && `Its page was “${home}”.`,
       !this.added &&
         this.edited &&
         book !== this.original && [

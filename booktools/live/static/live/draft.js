@@ -8,8 +8,8 @@ const LARGEST_PARTING_REQUEST = 15_000; // characters; a closing page may send 6
 export class Draft {
   code = null; // null stands for the book's code
   book = ""; // the book's code when the reader began to change it
-  after = null; // an added cell lies after this cell of the book, among its like by `order`
-  order = 0;
+  above = []; // the ids of the book's cells above this one, nearest first
+  order = null; // sorts the cells that were added at one place
   earlier = [];
   failure = null;
   changes = 0;
@@ -39,7 +39,7 @@ export class Draft {
     if (record) {
       // A text box knows only one kind of line break.
       this.code = record.code?.replace(/\r\n?/g, "\n") ?? null;
-      [this.book, this.after, this.order] = [record.book, record.after, record.order];
+      [this.book, this.above, this.order] = [record.book, record.above, record.order];
       this.#confirm(record);
     } else if (this.code !== null || this.earlier.length) {
       this.#keep = this.earlier;
@@ -85,8 +85,8 @@ export class Draft {
   }
 
   #body() {
-    const { code, book, after, order, changes: count } = this;
+    const { code, book, above, order, changes: count } = this;
     const lists = { keep: this.#keep, discard: this.#discard };
-    return JSON.stringify({ code, book, after, order, tab: TAB, count, seen: this.#seen, ...lists });
+    return JSON.stringify({ code, book, above, order, tab: TAB, count, seen: this.#seen, ...lists });
   }
 }

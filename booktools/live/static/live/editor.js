@@ -6,7 +6,7 @@ const type = (text) => document.execCommand("insertText", false, text); // unlik
 
 function breakLine(box) {
   const line = box.value.slice(0, box.selectionStart).split("\n").pop();
-  type(`\n${line.match(/^ */)[0]}${line.trimEnd().endsWith(":") ? "    " : ""}`);
+  type(`\n${line.match(/^ */)[0]}${/^[^#]*:\s*(#.*)?$/.test(line) ? "    " : ""}`);
 }
 
 // Moves the selected lines by four spaces.

@@ -3,17 +3,19 @@
 const tagsOf = (cell) => cell.metadata.tags ?? [];
 
 function codeCell(cell, i) {
+  // An unfinished part of a problem should not stop a run of the whole notebook.
+  const metadata = cell.part ? { tags: ["raises-exception"] } : {};
   return {
     cell_type: "code",
     id: `yours-${i}`,
-    metadata: {},
+    metadata,
     source: cell.code,
     outputs: [],
     execution_count: null,
   };
 }
 
-export function withChanges(text, cells, parts) {
+export function withChanges(text, { cells, placeOf }, parts) {
   const notebook = JSON.parse(text);
   const written = [];
   const left = new Set(cells.filter((cell) => cell.edited || !cell.added));
@@ -34,7 +36,7 @@ export function withChanges(text, cells, parts) {
     }
     written.push(stored);
     const ids = [stored.id, `work-${stored.id}`, `check-${stored.id}`];
-    take(({ id, added, draft }) => ids.includes(added ? draft.after : id)).forEach(write);
+    take(({ id, added, draft }) => ids.includes(added ? placeOf(draft) : id)).forEach(write);
   }
 
   // A raw cell does not run with the others.

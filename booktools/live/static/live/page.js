@@ -19,16 +19,34 @@ const runner = new Runner(update);
 let dock = null;
 let problems = [];
 
+const precedes = (one, other) => one.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING;
+
+// The ids of the places above an element, nearest first.
+const above = (made) =>
+  [...places.keys()]
+    .filter((id) => precedes(places.get(id), made))
+    .sort((one, other) => (precedes(places.get(one), places.get(other)) ? 1 : -1));
+
+// A cell of the reader's follows the nearest place that the book still has, or else ends the page.
+const placeOf = (draft) => draft.above.find((id) => places.has(id));
+const placesLost = (draft) => [...draft.above, undefined].indexOf(placeOf(draft));
+const addedAt = (place) => page.cells.filter((cell) => cell.added && placeOf(cell.draft) === place);
+
 const page = {
   cells: [],
-  has: (id) => places.has(id),
+  name: book.name,
+  placeOf,
+  above,
   run: (cell) => (cell.added && !cell.edited) || runner.run(cell),
   interrupt: () => runner.interrupt(),
   restart: () => runner.restart(),
   withdraw: (cell) => runner.withdraw(cell),
-  addAfter: (cell) => (cell.added ? addCell(cell.draft.after ?? "", cell.draft.order) : addCell(cell.id)),
+  addAfter: ({ id, added, draft, element: made }) =>
+    draft.order === null
+      ? addCell([id, ...(added ? draft.above : above(made))])
+      : addCell(draft.above, draft.order),
   download: async () =>
-    saveSource(source.href.split("/").pop(), withChanges(await notebookText, page.cells, book.parts)),
+    saveSource(source.href.split("/").pop(), withChanges(await notebookText, page, book.parts)),
   update,
 };
 
@@ -61,32 +79,31 @@ function enter(made, { id, draft = new Draft(`${book.name}.${id}`, afterSaving),
         ? "solutions"
         : "answers";
   const cell = new Cell(made, page, { id, draft, track, ...rest });
-  const next = page.cells.findIndex(
-    (other) => made.compareDocumentPosition(other.element) & Node.DOCUMENT_POSITION_FOLLOWING,
-  );
+  const next = page.cells.findIndex((other) => precedes(made, other.element));
   page.cells.splice(next < 0 ? page.cells.length : next, 0, cell);
   if (!cell.added) places.set(id, made);
   return cell;
 }
 
-// Cells whose place the book no longer has go to the end of the page.
-const placeOf = (after) => (places.has(after) ? after : null);
-const addedAt = (after) =>
-  page.cells.filter((cell) => cell.added && placeOf(cell.draft.after) === placeOf(after));
-
 function enterAdded(draft) {
   const made = cellElement();
-  const before = addedAt(draft.after).findLast((cell) => cell.draft.order <= draft.order);
-  const place = before?.element ?? places.get(draft.after);
+  const fellows = addedAt(placeOf(draft));
+  const isEarlier = ({ draft: other }) =>
+    (placesLost(other) - placesLost(draft) || (other.order ?? Infinity) - (draft.order ?? Infinity) || 0) <=
+    0;
+  const place = fellows.findLast(isEarlier)?.element ?? places.get(placeOf(draft));
   if (place) place.after(made);
-  else article.insertBefore(made, addedAt(null)[0]?.element ?? null);
-  return enter(made, { id: draft.key, original: "", draft, added: true });
+  else article.insertBefore(made, fellows[0]?.element ?? null);
+  return enter(made, { id: draft.key.split(".")[1], original: "", draft, added: true });
 }
 
-function addCell(after, order = -Infinity) {
-  const next = addedAt(after).find((cell) => cell.draft.order > order)?.draft.order;
+// Adds a cell under the first of these places, and under any that were added there up to `order`.
+function addCell(ids, order = -Infinity) {
   const draft = new Draft(`${book.name}.added-${crypto.randomUUID().slice(0, 8)}`, afterSaving);
-  draft.after = after;
+  draft.above = ids;
+  const isNext = (cell) =>
+    cell.added && cell.draft.above[0] === ids[0] && (cell.draft.order ?? -Infinity) > order;
+  const next = page.cells.find(isNext)?.draft.order;
   draft.order =
     next === undefined ? Math.max(order + 1, 0) : order === -Infinity ? next - 1 : (order + next) / 2;
   draft.change("");
@@ -112,7 +129,6 @@ async function load() {
     if (record.code === null && !record.earlier.length) continue;
     const draft = new Draft(key, afterSaving);
     draft.adopt(record);
-    if (!key.startsWith(`${book.name}.`) && draft.after !== null) draft.after = "";
     enterAdded(draft);
   }
   update();
@@ -138,7 +154,7 @@ for (const exercise of article.querySelectorAll(".exercise")) {
     element(
       "p",
       "live-offer",
-      button("Add a cell to work in", () => addCell(id)),
+      button("Add a cell to work in", () => addCell([id, ...above(exercise)])),
     ),
   );
 }

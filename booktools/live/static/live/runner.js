@@ -26,7 +26,8 @@ export class Runner {
   run(target) {
     const steps = target.steps().filter(({ cell, code }) => cell === target || code.trim());
     const code = JSON.stringify(steps.map((step) => step.code));
-    if (this.#jobs.some((job) => job.target === target && job.code === code)) return;
+    const last = this.#jobs.at(-1);
+    if (last?.target === target && last.code === code) return;
     this.#jobs.push({ target, steps, code });
     if (!this.#working) this.#work();
     this.#update();

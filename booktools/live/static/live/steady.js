@@ -10,7 +10,7 @@ export function holdSteady(article) {
 
   for (const event of ["pointermove", "pointerdown"]) {
     document.addEventListener(event, ({ target }) => {
-      bar = target.closest?.(".live-bar > button")?.parentElement;
+      bar = target.closest?.(".live-bar > button, .live-stale")?.parentElement;
       if (bar) measure();
     });
   }

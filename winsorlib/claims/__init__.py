@@ -22,6 +22,7 @@ from winsorlib.claims import (
 )
 from winsorlib.claims._claim import Check, CheckOutcome, Claim, Outcome
 from winsorlib.claims._evidence import Evidence
+from winsorlib.claims._homework import homework
 from winsorlib.claims._stated import as_stated
 from winsorlib.claims._steps import Steps
 
@@ -35,6 +36,7 @@ __all__ = [
     "Steps",
     "as_stated",
     "find",
+    "homework",
     "verify",
 ]
 

@@ -11,8 +11,11 @@ from booktools import ROOT
 from booktools.pdf.markup import Writer, is_box
 from booktools.pdf.pages import Page
 from booktools.pdf.typesetting import call, content, escaped, string, typeset
+from booktools.steps import UNPROVED
 
 _BACK = {"hint": "Hints", "solution": "Solutions"}
+_ABOUT_CODE = ("index", "-workshop", "-practice", "/clipping")
+_ONLY_CODE = ("book/reference/api", "book/reference/performance")
 
 
 class _BookWriter(Writer):
@@ -40,7 +43,18 @@ class _BookWriter(Writer):
         # In a section of exercises, the hints belong to those and not to the heading.
         hints = (child for child in question if is_box(child, "hint"))
         is_part = any(self._question(box)[0] == question["ids"][0] for box in hints)
-        return call("pointers", hint, solution) if is_part else ""
+        is_solved = any(is_box(child, "solution") for child in question)
+        return call("pointers", hint, solution if is_solved else "none") if is_part else ""
+
+    def _title(self, node: nodes.Element) -> str:
+        if node.astext() != "Proof":
+            return super()._title(node)
+        # The heading is also the running head, where "Proof" alone says nothing.
+        earlier = itertools.takewhile(lambda other: other is not node, self._page.tree.findall())
+        result = [box for box in earlier if is_box(box, "result")][-1].children[0].astext()
+        named = nodes.title(text=f"Proof of {result.partition(' (')[0]}")
+        named.parent = node.parent
+        return super()._title(named)
 
     def _question(self, node: nodes.Node) -> tuple[str, str]:
         """Return the id and name of the exercise, or the part of a problem, that is answered."""
@@ -55,12 +69,32 @@ class _BookWriter(Writer):
         return node.parent["ids"][0], self.write_all(node.parent[0].children)
 
 
-def write_book(pages: list[Page], target: Path) -> None:
+class _CodelessWriter(_BookWriter):
+    """Print what the code shows. Print the code only where it is the subject, or the answer."""
+
+    def _container(self, node: nodes.Element) -> str:
+        if self._page.name.endswith(_ABOUT_CODE):
+            return super()._container(node)
+        if "about-code" in node["classes"] and not node.astext().startswith(UNPROVED.strip("* ")):
+            return ""
+        is_left_out = "cell_input" in node["classes"] and "tag_answer" not in node.parent["classes"]
+        return "" if is_left_out else super()._container(node)
+
+    def _link_to(self, address: str, markup: str) -> str:
+        is_left_out = address.removeprefix("page:").partition("#")[0] in _ONLY_CODE
+        return markup if is_left_out else super()._link_to(address, markup)
+
+
+def write_book(pages: list[Page], target: Path, *, with_code: bool = True) -> None:
     """Write the PDF."""
+    pages = [page for page in pages if with_code or page.name not in _ONLY_CODE]
     book = {page.name: page for page in pages}
-    writers = {page.name: _BookWriter(page, book) for page in pages}
+    writer = _BookWriter if with_code else _CodelessWriter
+    writers = {page.name: writer(page, book) for page in pages}
     logo = string((ROOT / "book/_static/logo.svg").read_text("utf-8"))
-    parts = [f"#show: book.with({string(pages[0].title.astext())}, {logo})"]
+    parts = [
+        f"#show: book.with({string(pages[0].title.astext())}, {logo}, {str(with_code).lower()})"
+    ]
     for part, members in itertools.groupby(pages, lambda page: page.part):
         if part:
             parts.append(call("part", content(escaped(part))))

@@ -17,7 +17,7 @@ _PLAIN |= {"definition_list", "field_list", "desc_content", "field_body", "defin
 _WRAPPED = {"emphasis": "emph", "strong": "strong", "literal_strong": "strong"}
 _WRAPPED |= {"literal_emphasis": "emph", "rubric": "rubric", "field_name": "rubric"}
 _BOXES = ("own", "result", "recap", "hint", "solution", "note", "dropdown")
-_LINES_KEPT_WITH_OUTPUT = 16  # longer code would leave half a page empty
+_LINES_KEPT_WITH_OUTPUT = 10  # longer code would leave much of a page empty
 
 
 def is_box(node: nodes.Node | None, kind: str) -> bool:
@@ -87,10 +87,11 @@ class Writer:
             return call("footline", content(f"{self.write(node[0])} {', '.join(names)}"))
         text = self.write_all(node)
         following = node.next_node(descend=False, siblings=True)
-        # A sentence stays with the formula that it leads into.
-        return (
-            call("leading-in", content(text)) if isinstance(following, nodes.math_block) else text
+        # A sentence stays with the formula or the table that it leads into.
+        leads_in = isinstance(following, nodes.math_block | nodes.table) or (
+            isinstance(following, nodes.container) and following.next_node(nodes.table) is not None
         )
+        return call("leading-in", content(text)) if leads_in else text
 
     def _literal(self, node: nodes.Element) -> str:
         return call("raw", string(node.astext().replace("\n", " ")))
@@ -168,6 +169,7 @@ class Writer:
         text = text.replace("\n\n\n", "\n\n")  # one blank line is enough on paper
         language = {"ipython3": "python", "bibtex": "bib"}.get(node["language"], node["language"])
         before_output = "cell_input" in node.parent["classes"] and len(node.parent.parent) > 1
+        before_output &= node.parent.parent.next_node(nodes.figure) is None  # which is too tall
         sticky = before_output and text.count("\n") < _LINES_KEPT_WITH_OUTPUT
         return call("code", string(text), string(language), sticky=str(sticky).lower())
 

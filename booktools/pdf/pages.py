@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import nbformat
@@ -70,14 +71,17 @@ def read() -> list[Page]:
     if not is_current(_FOLDER):
         with rebuilding(_FOLDER):
             dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
-            kept.write_bytes(pickle.dumps(_read_afresh()))
+            kept.write_bytes(pickle.dumps(read_afresh(_FOLDER)))
     pages: list[Page] = pickle.loads(kept.read_bytes())
     return pages
 
 
-def _read_afresh() -> list[Page]:
+def read_afresh(folder: Path, *extensions: str, **settings: Any) -> list[Page]:
+    """Return the pages as Sphinx reads them with these further extensions and settings."""
     formats = [("print", kind, rank) for rank, kind in enumerate(_FORMATS)]
-    app = build("print", _FOLDER, __name__, nb_mime_priority_overrides=formats)
+    app = build(
+        "print", folder, __name__, *extensions, nb_mime_priority_overrides=formats, **settings
+    )
     assert isinstance(app.builder, _Builder)
     return [
         Page(

@@ -8,6 +8,7 @@
   result: indigo, own: teal, recap: rgb("#0072b2"), proved: teal, holds: grey,
   fails: rgb("#b84e00"), undecided: rgb("#8f6c00"),
 )
+#let fonts = ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans")
 #let code-size = 8.3pt
 
 // Links
@@ -29,13 +30,13 @@
 #let footline(body) = par(justify: false, text(size: 8.5pt, fill: grey, body))
 #let rubric(body) = block(sticky: true, below: 0.7em, emph(body))
 
-#let formula(body, tag, anchors) = block(width: 100%, breakable: false, spacing: 1.05em, {
+#let formula(body, tag, anchors, least: 0.85) = block(width: 100%, breakable: false, spacing: 1.05em, {
   anchors
   layout(area => {
     let number = if tag != none [(#tag)]
     let (width, beside) = (measure(body).width, measure(number).width)
     let free = area.width - if tag == none { 0pt } else { beside + 8pt }
-    assert(0.85 * width < free, message: "a formula is too wide for the page: " + repr(body))
+    assert(least * width < free, message: "a formula is too wide for the page: " + repr(body))
     let fitted = if width > free { scale(free / width * 100%, reflow: true, box(width: width, body)) } else { body }
     // It is centred on the page if that leaves room for the number.
     let margin = calc.max(0pt, calc.min(area.width - free, free - width))
@@ -49,14 +50,14 @@
 #let panel(kind, title, body) = {
   let colour = colours.at(kind, default: grey)
   block(spacing: if kind == "exercise" { 1em } else { 1.3em }, kept(
-    up-to: 11cm, inset: (x: 9pt, y: 9pt), stroke: (left: 1.6pt + colour), fill: colour.lighten(95%),
+    up-to: 5.5cm, inset: (x: 9pt, y: 9pt), stroke: (left: 1.6pt + colour), fill: colour.lighten(95%),
     { block(sticky: true, width: 100%, below: 0.85em, text(fill: colour, weight: "bold", title)); body },
   ))
 }
 
 #let pointers(hint, solution) = h(1fr) + box(text(
   size: 8.5pt, fill: grey, weight: "regular",
-  if hint == none [Solution on p.~#page-of(solution)] else [
+  if hint == none [Solution on p.~#page-of(solution)] else if solution == none [Hint on p.~#page-of(hint)] else [
     Hint on p.~#page-of(hint), solution on p.~#page-of(solution)
   ],
 ))
@@ -88,7 +89,7 @@
   show raw: set text(size: 7.8pt)
   let rules = (x, y) => (top: if y == 1 { 0.5pt } else if y > 1 { 0.25pt + luma(82%) })
   let cells = cells.slice(0, columns).map(strong) + cells.slice(columns)
-  block(spacing: 1.3em, layout(area => kept(up-to: 12cm, align(center, block(stroke: (y: 0.8pt), table(
+  block(spacing: 1.3em, layout(area => kept(up-to: 6cm, align(center, block(stroke: (y: 0.8pt), table(
     columns: shares(cells.chunks(columns), area.width), align: left, inset: (x: 5pt, y: 4.5pt), stroke: rules,
     table.header(..cells.slice(0, columns)),
     ..cells.slice(columns).map(cell => table.cell(breakable: false, cell)),
@@ -126,10 +127,22 @@
 
 #let picture(svg, alt) = image(bytes(svg), format: "svg", alt: alt)
 
-#let plate(body, number, caption) = block(breakable: false, width: 100%, spacing: 1.4em, {
-  align(center, body)
-  block(above: 0.7em, inset: (x: 1em), text(size: 9pt)[#if number != none [*Figure #number.*] #caption])
-})
+// The text speaks of "the figure", so a figure stays in its place unless that leaves a large gap.
+#let plate(body, number, caption) = {
+  let whole = block(breakable: false, width: 100%, spacing: 1.4em, {
+    align(center, body)
+    align(left, block(above: 0.7em, inset: (x: 1em), text(size: 9pt)[#if number != none [*Figure #number.*] #caption]))
+  })
+  if number == none { return whole }
+  block(height: 0.01pt, width: 100%, spacing: 0pt, anchor("figure " + number))
+  context {
+    let room = 27cm - locate(label("figure " + number)).position().y
+    if 1cm < room and room < measure(whole, width: 15.4cm).height + 1.4em.to-absolute() {
+      place(top, float: true, clearance: 1.6em, whole)
+      block(above: 1em, footline[(Figure #number is on a following page.)])
+    } else { whole }
+  }
+}
 
 // Each area is a rectangle in the units of the picture, and the link that covers it.
 #let map(svg, alt, width, height, ..areas) = {
@@ -171,7 +184,7 @@
     paper: "a4", margin: (x: 2.8cm, top: 2.9cm, bottom: 2.7cm), numbering: "1", footer: none,
     header: context text(size: 9pt, fill: grey, running-head()),
   )
-  set text(font: ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "gb")
+  set text(font: fonts, size: 10.5pt, lang: "en", region: "gb")
   set par(justify: true, leading: 0.62em, spacing: 1.15em)
   set list(indent: 0.5em, spacing: 0.8em)
   set enum(indent: 0.5em, spacing: 0.8em)
@@ -201,7 +214,7 @@
   if calc.even(now) [#number #h(1fr) #title] else [#emph(section.body) #h(1fr) #number]
 }
 
-#let book(title, logo, body) = common(title, book-head, {
+#let book(title, logo, with-code, body) = common(title, book-head, {
   // A page that opens a chapter has no running head, so its number stands at the foot.
   set page(footer: context if query(heading.where(level: 2)).any(it => it.location().page() == here().page()) {
     align(center, text(size: 9pt, fill: grey, counter(page).display()))
@@ -230,9 +243,14 @@
     S are the book's own, and are not peer reviewed.
 
     The pages are set from the same notebooks as the web edition, and every output was computed for
-    them. What the web pages fold away is left out: imports, code that only draws or tries examples,
-    the checks of the text, and the details under each verdict, such as the machine's proof. Hints
-    and solutions are at the back.
+    them. #if with-code [
+      What the web pages fold away is left out: imports, code that only draws or tries examples,
+      the checks of the text, and the details under each verdict, such as the machine's proof.
+    ] else [
+      The code is left to the web pages, except where it is the subject, and so is the library's API.
+      A line with a tick is the verdict of a machine on the step above it. “Proved” covers all the
+      values that the result allows, and “Examples only” does not.
+    ] Hints and solutions are at the back.
 
     The book and its library are under the MIT licence.
   ])
@@ -248,6 +266,27 @@
 })
 
 #let task(body) = block(breakable: false, width: 100%, inset: 7pt, fill: luma(96%), text(9.5pt, par(justify: false, body)))
+
+#let asked(body, sticky: false) = block(breakable: false, sticky: sticky, width: 100%, above: 1.8em, body)
+
+#let solution(body) = block(width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 1.6pt + indigo), {
+  block(sticky: true, below: 0.85em, text(fill: indigo, weight: "bold")[Solution])
+  body
+})
+
+#let scheme(..rows) = {
+  let total = rows.pos().map(array.first).sum()
+  block(breakable: false, width: 100%, inset: 8pt, stroke: 0.5pt + grey, text(9.5pt, {
+    block(below: 0.8em, strong[On paper: #total mark#if total != 1 [s]])
+    grid(columns: (1.5em, 1fr), row-gutter: 0.75em, ..rows.pos().map(((marks, what)) => (strong[#marks], what)).flatten())
+  }))
+}
+
+#let cue(clock, title, length, body) = block(breakable: false, above: 1.2em, grid(
+  columns: (1.1cm, 1fr), row-gutter: 0.7em,
+  text(fill: grey, clock), [#strong(title) #h(1fr) #box(text(9pt, grey, length))],
+  ..if body != [] { ([], { set par(spacing: 0.8em); text(9.5pt, body) }) },
+))
 
 #let handout(title, body) = common(title, () => if here().page() > 1 [
   #emph(title) #h(1fr) #counter(page).display()

@@ -44,7 +44,8 @@ def call(function: str, *arguments: str, **named: str) -> str:
 def typeset(markup: str, target: Path, format: Literal["pdf", "png"] = "pdf") -> None:
     """Write a file. Any warning is an error, and so is a character that no font has."""
     with TemporaryDirectory() as folder:
-        shutil.copy(Path(__file__).with_name("style.typ"), folder)
+        for style in Path(__file__).parent.glob("*.typ"):
+            shutil.copy(style, folder)
         source = Path(folder, "main.typ")
         source.write_text(f"{_PREAMBLE}\n{markup}", "utf-8")
         try:

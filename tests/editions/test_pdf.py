@@ -1,9 +1,9 @@
 """`make pdf`, read back with pypdf and compared with the notebooks."""
 
 import dataclasses
+import itertools
 import json
 import re
-import unicodedata
 
 import pytest
 from docutils import nodes
@@ -15,6 +15,7 @@ from booktools.pdf.frames import frames
 from booktools.pdf.markup import Writer
 from booktools.pdf.typesetting import escaped, typeset
 from booktools.sources import notebooks
+from tests.editions.homework import letters
 from winsorlib.claims import LEDGER
 from winsorlib.plots import slider, trace
 
@@ -25,10 +26,6 @@ CELLS = [cell for path in notebooks() for cell in json.loads(path.read_text("utf
 def tagged(tag, kind="markdown"):
     chosen = (c for c in CELLS if c["cell_type"] == kind and tag in c["metadata"].get("tags", []))
     return ["".join(cell["source"]) for cell in chosen]
-
-
-def letters(text):
-    return re.sub(r"[^a-z]", "", unicodedata.normalize("NFKC", text).lower())
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +72,14 @@ def test_every_other_page_has_a_running_head(texts, starts):
             assert letters(head) == letters(chapter)
         elif i not in starts.values():
             assert re.fullmatch(rf".*\w.* {i + 1}", head)
+            assert letters(head) != "proof"
+
+
+def test_a_table_of_the_paper_stands_under_its_heading(texts):
+    for heading in ("Table 1: no contamination", "Table 2: 10% contamination"):
+        (text,) = (text for text in texts if f"\n{heading}\n" in text)
+        assert "median of means" in text.rpartition(heading)[2]
+    assert "beside_the_paper" not in "".join(texts)
 
 
 def test_the_index_leads_to_every_result_and_equation(texts, starts):
@@ -89,10 +94,20 @@ def test_the_index_leads_to_every_result_and_equation(texts, starts):
 
 def test_no_words_are_lost(pages, bodies):
     printed = "".join(bodies)
+
+    def is_printed(words):
+        # A figure at the top of a page may stand between the halves of a paragraph.
+        halves = ((words[:i], words[i:]) for i in range(1, len(words)))
+        return words in printed or any(
+            body.endswith(first) and rest in following
+            for first, rest in halves
+            for body, following in itertools.pairwise(bodies)
+        )
+
     for page in pages:
         for paragraph in page.tree.findall(nodes.paragraph):
             for text in paragraph.children:
-                assert not isinstance(text, nodes.Text) or letters(text) in printed, text
+                assert not isinstance(text, nodes.Text) or is_printed(letters(text)), text
 
 
 def test_solutions_stand_at_the_back_where_their_pointers_say(texts, bodies, starts):
@@ -123,7 +138,9 @@ def test_a_link_lands_on_the_page_that_states_the_result(reader, texts, starts):
             else:
                 assert link["/A"]["/URI"].startswith("https://")
     stated = next(i for i, text in enumerate(texts) if "Lemma B.2 (Inverting" in text)
-    mentions = [i for i, text in enumerate(texts) if re.search(r"[a-z] Lemma B\.2\b", text)]
+    mentions = [
+        i for i, text in enumerate(texts) if re.search(r"(?<!Proof o)[a-z] Lemma B\.2\b", text)
+    ]
     assert len(mentions) > 5
     assert all(stated in landings[i] for i in mentions)
 

@@ -5,9 +5,12 @@ import json
 import shutil
 from pathlib import Path
 
+import nbformat
+
 from booktools import BUILD, BuildError, command
 from booktools.course.handouts import write_figures, write_sheet
-from booktools.course.notebooks import write_assignments
+from booktools.course.nbgrader_course import write_assignments
+from booktools.course.notebooks import starter
 from booktools.course.plan import lectures
 from booktools.pdf.pages import read
 
@@ -39,7 +42,7 @@ def _write(student: Path, instructor: Path) -> None:
     for lecture in plan:
         name, here = lecture.assignment, lecture.folder
         write_sheet(lecture, book, student / here / f"{name}.pdf", solved=False)
-        shutil.copy(instructor / "nbgrader" / "release" / name / f"{name}.ipynb", student / here)
+        nbformat.write(starter(lecture), student / here / f"{name}.ipynb")
         write_sheet(lecture, book, instructor / here / f"{name}-solutions.pdf", solved=True)
         write_figures(lecture, book, instructor / here / "figures")
 

@@ -1,11 +1,16 @@
 """Typeset a lecture's problem sheet, its solutions, and its figures."""
 
 import ast
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from docutils import nodes
 
+from booktools import BuildError
+from booktools.course.keys import KEYS, NUMBERS
+from booktools.course.markdown import read_markdown
+from booktools.course.notebooks import imports
 from booktools.course.plan import Lecture, Task, part_of
 from booktools.pdf.markup import Writer, is_box
 from booktools.pdf.pages import Page
@@ -17,25 +22,72 @@ Book = Mapping[str, Page]
 class _SheetWriter(Writer):
     """End each question with its task in the notebook, and keep the hints for the end."""
 
-    def __init__(self, lecture: Lecture, book: Book, *, solved: bool) -> None:
+    def __init__(self, lecture: Lecture, book: Book) -> None:
         super().__init__(book[lecture.problem], book, handout=True)
-        self._tasks, self._solved = lecture.tasks(), solved
+        self._tasks = lecture.tasks()
         self.hints: list[str] = []
 
-    def _paragraph(self, node: nodes.Element) -> str:
-        markup = super()._paragraph(node)
-        is_last = is_box(node.next_node(descend=False, siblings=True), "hint")
-        has_task = is_last and part_of(node.parent[0].astext()) in self._tasks
-        return call("leading-in", content(markup)) if has_task else markup
+    def _section(self, node: nodes.Element) -> str:
+        letter = part_of(node[0].astext())
+        if letter is None:
+            return self.write_all(node)
+        boxes = {k: box for k in ("hint", "solution") for box in node if is_box(box, k)}
+        question = self.write_all(child for child in node if child not in boxes.values())
+        question += _announced(self._tasks[letter]) if letter in self._tasks else ""
+        texts = {kind: self.write_all(box.children[1:]) for kind, box in boxes.items()}
+        return self._part(letter, question, texts)
 
-    def _admonition(self, node: nodes.Element) -> str:
-        if is_box(node, "solution"):
-            return super()._admonition(node) if self._solved else ""
-        if not is_box(node, "hint"):
-            return super()._admonition(node)
-        letter = part_of(node.parent[0].astext()) or ""
-        self.hints.append(f"*({letter})* {self.write_all(node.children[1:])}")
-        return _announced(self._tasks[letter]) if letter in self._tasks else ""
+    def _part(self, letter: str, question: str, texts: dict[str, str]) -> str:
+        if "hint" in texts:
+            self.hints.append(f"*({letter})* {texts['hint']}")
+        return call("asked", content(question))
+
+
+class _SolutionWriter(_SheetWriter):
+    """Follow each question with its hint, its solution and its marks."""
+
+    def __init__(self, lecture: Lecture, book: Book) -> None:
+        super().__init__(lecture, book)
+        self.scheme, self._key = marking_scheme(lecture), _key(lecture)
+
+    def _part(self, letter: str, question: str, texts: dict[str, str]) -> str:
+        if letter not in self.scheme:
+            raise BuildError(f"The marking scheme of {self._page.name} lacks part ({letter}).")
+        # A solution may go on from its hint, and use the hint's symbols.
+        question += f"\n\n#emph[Hint.] {texts['hint']}" if "hint" in texts else ""
+        parts = [call("asked", content(question), sticky="true")]
+        if "solution" in texts:
+            parts.append(call("solution", content(texts["solution"])))
+        rows = (f"({marks}, {content(text)})" for marks, text in self.scheme[letter])
+        parts.append(call("scheme", *rows))
+        if "solution" not in texts:  # on a page of its own, which the instructor can keep back
+            parts = ["#pagebreak(weak: true)", *parts, self._key]
+        return "\n\n".join(parts)
+
+
+def marking_scheme(lecture: Lecture) -> dict[str, list[tuple[int, str]]]:
+    """Return the marks of each part, and the markup of what earns them."""
+    page = read_markdown(lecture.source("marking"))
+    writer, scheme = Writer(page, {}, handout=True), {}
+    for section in page.tree.findall(nodes.section):
+        lines = (writer.write_all(item).strip() for item in section.findall(nodes.list_item))
+        rows = [re.fullmatch(r"(\d+): (.+)", line, re.S) for line in lines]
+        if not rows or not all(rows):
+            raise BuildError(f"{page.name}: write {section[0].astext()} as a list of '- 2: text'.")
+        scheme[section[0].astext().strip("()")] = [(int(row[1]), row[2]) for row in rows if row]
+    return scheme
+
+
+def _key(lecture: Lecture) -> str:
+    """Return the table of answers for each student's number, in four columns."""
+    answers = [{"Z": z, **KEYS[lecture.number](z)} for z in NUMBERS]
+    cells = [name for _ in range(4) for name in answers[0]]
+    for i in range(rows := len(answers) // 4):
+        for answer in answers[i::rows]:
+            cells += [
+                f"{value:#.4g}" if name != "Z" else f"*{value}*" for name, value in answer.items()
+            ]
+    return call("listing", str(4 * len(answers[0])), *map(content, cells))
 
 
 def _announced(task: Task) -> str:
@@ -46,8 +98,9 @@ def _announced(task: Task) -> str:
 
 
 def write_sheet(lecture: Lecture, book: Book, target: Path, *, solved: bool) -> None:
-    """Write the problem, either with hints for the student or with solutions."""
-    page, writer = book[lecture.problem], _SheetWriter(lecture, book, solved=solved)
+    """Write the problem, either for the student or with solutions and a marking scheme."""
+    page = book[lecture.problem]
+    writer = (_SolutionWriter if solved else _SheetWriter)(lecture, book)
     title = page.title.astext() + " (with solutions)" * solved
     kind = "solutions" if solved else "homework"
     parts = [
@@ -55,7 +108,16 @@ def write_sheet(lecture: Lecture, book: Book, target: Path, *, solved: bool) -> 
         call("part", content(f"Lecture {lecture.number}: {kind}")),
         writer.write(page.tree),
     ]
-    if not solved:
+    if isinstance(writer, _SolutionWriter):
+        total = sum(marks for rows in writer.scheme.values() for marks, _ in rows)
+        points = sum(task.points for task in lecture.tasks().values())
+        parts += [
+            "#kept[",
+            f"#heading(level: 3)[In all: {total} marks on paper, and {points} points for code]",
+            "Any correct argument earns the marks of its part. The code above needs these imports.",
+            call("code", string(imports(lecture)), '"python"') + "]",
+        ]
+    else:
         parts += ["#kept(up-to: 20cm)[#heading(level: 3)[Hints]", *writer.hints, "]"]
     source = (
         f"The notebook is {lecture.assignment}.ipynb. Chapters and numbered results are those of "

@@ -1,58 +1,52 @@
-"""Write each problem as an nbgrader assignment, from which nbgrader makes the student's copy."""
+"""Make from each problem the notebook that a student completes, and the one that grades it."""
 
-import logging
 import re
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
-import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from nbgrader.converters import GenerateAssignment, NbGraderException
-from nbgrader.coursedir import CourseDirectory
 
-from booktools import BuildError
-from booktools.course.plan import Lecture, part_of
+from booktools.course.plan import Lecture, Task, part_of
 
 _INSTRUCTIONS = """\
 **How to use this notebook.** It is for the parts that need code. Write your proofs and \
-explanations on paper. The hints are at the end of the problem sheet, and numbers such as \
-Lemma B.1 and (8) refer to the book.
+explanations on paper. The hints are on the problem's sheet and on its web page, and numbers such \
+as Lemma B.1 and (8) refer to the book.
 
-Complete each function, and run the check under it, which is silent if all is well. The marking \
-adds further checks of what the docstring promises, and gives a part its points if all pass. Keep \
-the name of this file and the cells that are here, and add any that you need. To install what it \
-imports, run `pip install ".[notebooks]"` in a clone of the book's repository."""
-_CONFIG = """\
-# nbgrader takes the folder in which it is run for the course.
-c = get_config()
-c.CourseDirectory.course_id = "winsorlib"
-"""
+Complete each function, and run the check under it. The marking tries the same cases again with \
+other numbers, and gives a part its points if all pass. Keep the names of the functions, and add \
+any cells that you need. The front page of the book says how to install `winsorlib`."""
 
 
-def write_assignments(lectures: list[Lecture], course: Path) -> None:
-    """Make an nbgrader course, with its gradebook and the notebooks to release."""
-    for lecture in lectures:
-        path = course / "source" / lecture.assignment / f"{lecture.assignment}.ipynb"
-        path.parent.mkdir(parents=True)
-        nbformat.write(_assignment(lecture), path)
-    (course / "nbgrader_config.py").write_text(_CONFIG, "utf-8")
-    # The command would read the user's own settings, which may point at a real course.
-    folders = CourseDirectory(root=str(course), course_id="winsorlib", assignment_id="*")
-    converter = GenerateAssignment(coursedir=folders, log=logging.getLogger(__name__))
-    try:
-        converter.start()
-    except NbGraderException as error:
-        raise BuildError(f"nbgrader refused an assignment: {error}") from None
+def starter(lecture: Lecture) -> Any:
+    """Return the student's notebook, which has no answer and no hidden test."""
+    unwritten = ["    # YOUR CODE HERE", "    raise NotImplementedError()"]
+    return _notebook(lecture, lambda _: unwritten, lambda task: task.checks(hidden=False))
 
 
-def _assignment(lecture: Lecture) -> Any:
+def solved(lecture: Lecture) -> Any:
+    """Return the notebook with its answers and hidden tests, between nbgrader's delimiters."""
+
+    def delimited(body: list[str]) -> list[str]:
+        return ["    ### BEGIN SOLUTION", *body, "    ### END SOLUTION"]
+
+    return _notebook(lecture, delimited, lambda task: task.marking)
+
+
+def imports(lecture: Lecture) -> str:
+    """Return the code of the first cell."""
+    return str(lecture.notebook().cells[1].source).replace("as_stated, ", "")
+
+
+def _notebook(
+    lecture: Lecture, body: Callable[[list[str]], list[str]], checks: Callable[[Task], str]
+) -> Any:
     problem, tasks = lecture.notebook(), lecture.tasks()
-    title, imports, *rest = problem.cells
-    used = re.sub(r"from winsorlib.claims import as_stated\n", "", imports.source)
+    title, _, *rest = problem.cells
     cells = [
         new_markdown_cell(_unlinked(title.source), id="title"),
         new_markdown_cell(_INSTRUCTIONS, id="instructions"),
-        _graded(used, "imports", locked=True),
+        _graded(imports(lecture), "imports", locked=True),
     ]
     # Hints, solutions and their captions all have tags, so this takes only the questions.
     for question in (cell for cell in rest if not cell.metadata.get("tags")):
@@ -61,9 +55,9 @@ def _assignment(lecture: Lecture) -> Any:
         if letter in tasks:
             task = tasks[letter]
             cells += [
-                _graded(task.with_bodies(_delimited), f"answer-{letter}", solution=True),
+                _graded(task.with_bodies(body), f"answer-{letter}", solution=True),
                 _graded(
-                    task.checks, f"check-{letter}", locked=True, grade=True, points=task.points
+                    checks(task), f"check-{letter}", locked=True, grade=True, points=task.points
                 ),
                 new_code_cell("# Use your function on the question here.", id=f"work-{letter}"),
             ]
@@ -74,10 +68,6 @@ def _graded(source: str, name: str, **role: bool | int) -> Any:
     plain = {"solution": False, "grade": False, "locked": False, "task": False}
     settings = {"schema_version": 3, "grade_id": name, **plain, **role}
     return new_code_cell(source, id=name, metadata={"nbgrader": settings})
-
-
-def _delimited(body: list[str]) -> list[str]:
-    return ["    ### BEGIN SOLUTION", *body, "    ### END SOLUTION"]
 
 
 def _unlinked(text: str) -> str:

@@ -1,8 +1,8 @@
 """Read the lectures from the instructors' page, and the tasks from the problems."""
 
 import ast
+import os
 import re
-import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,10 +24,10 @@ class Task:
     def functions(self) -> list[ast.FunctionDef]:
         return [node for node in ast.parse(self.answer).body if isinstance(node, ast.FunctionDef)]
 
-    @property
-    def checks(self) -> str:
-        """The tests as plain statements, which raise if they fail."""
-        return textwrap.dedent(self.marking.removeprefix("with as_stated():\n"))
+    def checks(self, *, hidden: bool) -> str:
+        """Return the code of the tests, with the hidden ones or without."""
+        left_out = r" *### (BEGIN|END) HIDDEN TESTS\n?" if hidden else r"(?s) *### BEGIN HIDDEN.*"
+        return re.sub(left_out, "", self.marking).rstrip()
 
     def with_bodies(self, change: Callable[[list[str]], list[str]]) -> str:
         """Return the functions alone, with a change to the lines that follow each docstring."""
@@ -56,6 +56,10 @@ class Lecture:
     @property
     def assignment(self) -> str:
         return f"problem-{self.number}"
+
+    def source(self, kind: str) -> Path:
+        """Return the file of the "lecture" itself, or of the "marking" of its problem."""
+        return ROOT / "course" / f"{kind}-{self.number}.md"
 
     def notebook(self) -> nbformat.NotebookNode:
         """Return the problem as it stands in the book."""
@@ -94,3 +98,22 @@ def lectures() -> list[Lecture]:
             )
             found.append(Lecture(int(row[1]), chapters, problem))
     return found
+
+
+def chosen(setting: str) -> list[Lecture]:
+    """Return the rows whose numbers a setting such as SOLUTIONS="1 2" gives."""
+    plan = {str(lecture.number): lecture for lecture in lectures()}
+    numbers = os.environ.get(setting, "").replace(",", " ").split()
+    if unknown := [number for number in numbers if number not in plan]:
+        raise BuildError(f"{setting} names {unknown[0]}, but the numbers are {', '.join(plan)}.")
+    return [plan[number] for number in dict.fromkeys(numbers)]
+
+
+def site_address() -> str | None:
+    """Return the address at which the instructor publishes the site, if SITE gives it."""
+    address = os.environ.get("SITE", "")
+    if address and not re.fullmatch(r"https?://[\w.:-]+(/[\w./~%+-]*)?(?<!\.html)", address):
+        raise BuildError(
+            f"SITE={address} is not the address of a folder, such as https://example.edu/course."
+        )
+    return address.rstrip("/") or None

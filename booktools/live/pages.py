@@ -59,9 +59,7 @@ def _parts(problem: nbformat.NotebookNode) -> list[dict[str, Any]]:
                 "code": f"# Try part ({letter}) here. Start each line of notes with #.\n",
             }
             if task := tasks.get(letter):
-                passed = f'print("✓ Your answer to ({letter}) passes this check.")'
                 part["code"] = task.with_bodies(lambda _: [_UNWRITTEN])
-                tests = re.sub(r"(?m)^### (BEGIN|END) HIDDEN TESTS\n?", "", task.checks)
-                part["check"] = f"{tests.rstrip()}\n{passed}"
+                part["check"] = task.checks(hidden=True)
             parts.append(part)
     return parts

@@ -2,7 +2,8 @@
 
 A Markdown cell tagged "result", "note", "recap", "aside", "exercise", "hint" or "solution" starts
 with its title in bold. A solution may go on in further cells with the same tag, which have no
-title. A cell tagged "caption" belongs to the figure above it.
+title. A cell tagged "caption" belongs to the figure above it. One tagged "in-clone" speaks to a
+reader who has the repository, and the students' edition leaves it out.
 
 A code cell tagged "step" checks a step of a proof, and a Markdown cell with that tag speaks of such
 code. The page's switch hides both, with their outputs. A step ends in a call of `certify`, or in
@@ -15,7 +16,8 @@ teaches less than its output, and "check" asserts what the text says about the c
 
 In a problem, a cell tagged "answer" holds the functions that a student is to write, each with a
 docstring. The next cell tagged "marking" tests them, and has its worth as "points" in its metadata.
-It is run but not shown, and may use no name but those of the imports and of the answers.
+It is run but not shown, and may use no name but those of the imports and of the answers. Its tests
+between "### BEGIN HIDDEN TESTS" and "### END HIDDEN TESTS" try the same cases with other numbers.
 """
 
 import json
@@ -42,6 +44,8 @@ def _directive(cell: Cell, label: str) -> str:
     first, _, body = text.partition("\n")
     title = first.strip("*")
     match _tags(cell):
+        case ["in-clone"]:
+            return text
         case ["step"]:
             head, body = "{div} about-code", text
         case ["result"]:

@@ -69,7 +69,7 @@ def test_assertions_stand_apart_and_do_not_stop_a_reader(name):
     for cell in code_cells(name):
         tree = ast.parse(source(cell))
         asserts = any(isinstance(node, ast.Assert) for node in ast.walk(tree))
-        assert asserts == bool({"check", "marking"} & set(tags(cell))), source(cell)
+        assert asserts == ("check" in tags(cell)), source(cell)
         if asserts:
             (block,) = tree.body
             assert ast.unparse(block.items[0]) == "as_stated()"
@@ -137,8 +137,9 @@ def test_every_lecture_has_a_problem():
 def test_every_part_of_a_problem_has_a_hint_and_a_solution(name):
     cells = CELLS[name]
     parts = [i for i, cell in enumerate(cells) if source(cell).startswith("## (")]
-    assert "".join(source(cells[i])[4] for i in parts) == "abcdef"
-    for i in parts:
+    assert "".join(source(cells[i])[4] for i in parts) == "abcdefg"
+    assert parts[-1] == len(cells) - 1, "the part for each student's own number has no solution"
+    for i in parts[:-1]:
         assert [tags(cell) for cell in cells[i + 1 : i + 3]] == [["hint"], ["solution"]]
     solved = code_cells(name)[1:]
     assert all("solution" in tags(cell) for cell in solved)

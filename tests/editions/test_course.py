@@ -1,46 +1,34 @@
-"""`make course`, and its assignments as nbgrader's own command grades them."""
+"""`make course`: the sheets, the notebooks, and the course for nbgrader."""
 
-import ast
 import csv
-import os
+import json
 import re
 import shutil
 import subprocess
 import sys
-import unicodedata
-from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
 from pypdf import PdfReader
 
 from booktools import ROOT
+from booktools.course.handouts import marking_scheme
+from booktools.course.keys import KEYS
+from booktools.course.notebooks import starter
 from booktools.course.plan import lectures
+from tests.editions.homework import (
+    PLAN,
+    SLIPS,
+    damaged,
+    hidden_lines,
+    letters,
+    letters_of,
+    phrases,
+    solution_phrases,
+    submission,
+)
 
 pytestmark = pytest.mark.xdist_group("print")
-PROBLEMS = dict(enumerate(sorted(ROOT.glob("book/problems/*.ipynb")), start=1))
-
-# For each part, a slip that a student might make: the right text, and what takes its place.
-SLIPS = {
-    (1, "c"): ("np.median(x.reshape(B, -1)", "np.median(np.sort(x).reshape(B, -1)"),
-    (1, "d"): ("np.array([high, low])", "np.array([high])"),
-    (1, "f"): ("blocks.mean(axis=1).argsort()[:o]", ":o"),
-    (2, "b"): ("special.rel_entr(1 - q, 1 - p)", "p - q"),
-    (2, "d"): ("stats.binom.cdf(j, n, p)", "stats.poisson.cdf(j, n * p)"),
-    (2, "e"): ("upper < p", "upper <= p"),
-    (2, "f"): ("-j * special.lambertw(-np.exp(-1 - ell / j), 0).real", "j * np.exp(-1 - ell / j)"),
-    (3, "d"): ("t.k - t.outliers - 1", "t.k - t.outliers"),
-    (3, "f"): ("down < outer", "down <= outer"),
-    (4, "b"): ("(4 * b)", "(2 * b)"),
-    (4, "d"): ("1 / (2 * np.sqrt(a))", "1 / np.sqrt(a)"),
-    (4, "e"): ("np.maximum(mean - lowest, highest - mean)", "highest - mean"),
-    (5, "b"): ("c - r > high or c + r < low", "c - r >= high or c + r <= low"),
-    (5, "e"): ("np.arange(12, 5, -1)", "np.arange(6, 13)"),
-    (5, "f"): ("return lepski(", "return past[:32].mean() or lepski("),
-    (6, "b"): ("max(eta / np.sqrt(p * (1 - p)), np.sqrt(s / (1 - s)))", "np.sqrt(s / (1 - s))"),
-    (6, "c"): ("weights[[first, last]]", "weights[[first - 1, last - 1]]"),
-    (6, "e"): ("H / np.sqrt(chances @ H**2)", "H"),
-}
 
 
 def make_course():
@@ -55,131 +43,57 @@ def course(pdf):
     return ROOT / "_build" / "course"
 
 
-def starter(course, number):
-    return nbformat.read(course / f"student/lecture-{number}/problem-{number}.ipynb", 4)
+def test_nbgrader_is_fair_to_damaged_notebooks(course, tmp_path):
+    folder = shutil.copytree(course / "instructor" / "nbgrader", tmp_path / "course")
+    cheat = starter(PLAN[2])
+    for cell in cheat.cells:
+        cell.source = "pass" if cell.id.startswith("check-") else cell.source
+    slip = next(slip for slip in SLIPS if slip[:2] == (2, "e"))
+    work = damaged() | {"cheat": cheat, "slip": submission(*slip)}
+    for student, notebook in work.items():
+        (folder / "submitted" / student / "problem-2").mkdir(parents=True)
+        (folder / f"submitted/{student}/problem-2/problem-2.ipynb").write_text(json.dumps(notebook))
+    for command in (["autograde", "problem-2"], ["export", "--assignment", "problem-2"]):
+        subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd=folder, check=True)
+    with (folder / "grades.csv").open() as file:
+        scores = [(row["student_id"], float(row["score"])) for row in csv.DictReader(file)]
+    assert sorted(scores) == sorted((dict.fromkeys(work, 10) | {"cheat": 0, "slip": 7}).items())
 
 
-def in_the_book(number, tag, kind):
-    cells = nbformat.read(PROBLEMS[number], 4).cells
-    return [c.source for c in cells if c.cell_type == kind and tag in c.metadata.get("tags", [])]
-
-
-def letters(text):
-    return re.sub(r"[^a-z]", "", unicodedata.normalize("NFKC", text).lower())
-
-
-def letters_of(pdf):
-    first, *rest = (page.extract_text() for page in PdfReader(pdf).pages)
-    return letters("".join([first, *(text.partition("\n")[2] for text in rest)]))
-
-
-def submission(course, number, slip=None):
-    """Return the student's notebook with the book's answers typed in, one of them wrongly."""
-    notebook = starter(course, number)
-    cells = [cell for cell in notebook.cells if cell.id.startswith("answer-")]
-    for cell, answer in zip(cells, in_the_book(number, "answer", "code"), strict=True):
-        cell.source = answer
-        if cell.id == f"answer-{slip}":
-            right, wrong = SLIPS[number, slip]
-            assert answer.count(right) == 1
-            cell.source = answer.replace(right, wrong)
-    return notebook
-
-
-@pytest.fixture(scope="module")
-def marks(course, tmp_path_factory):
-    """Follow the instructors' page, and return the points by problem and student."""
-    term = tmp_path_factory.mktemp("term")
-
-    def grade(number):
-        folder, name = term / f"course-{number}", f"problem-{number}"
-        shutil.copytree(course / "instructor" / "nbgrader", folder)
-        cheat = starter(course, number)
-        for cell in cheat.cells:
-            cell.source = "pass" if cell.id.startswith("check-") else cell.source
-        work = {
-            "right": submission(course, number),
-            "idle": starter(course, number),
-            "cheat": cheat,
-        }
-        work |= {f"slip-{part}": submission(course, n, part) for n, part in SLIPS if n == number}
-        for student, notebook in work.items():
-            (folder / "submitted" / student / name).mkdir(parents=True)
-            nbformat.write(notebook, folder / "submitted" / student / name / f"{name}.ipynb")
-        for command in (["autograde", name], ["export"]):
-            subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd=folder, check=True)
-        with (folder / "grades.csv").open() as file:
-            rows = [row for row in csv.DictReader(file) if row["assignment"] == name]
-        assert {row["max_score"] for row in rows} == {"10.0"}
-        return {row["student_id"]: float(row["score"]) for row in rows}
-
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 6)) as pool:
-        return dict(zip(PROBLEMS, pool.map(grade, PROBLEMS), strict=True))
-
-
-@pytest.mark.parametrize("number", PROBLEMS)
-def test_the_solutions_get_full_marks_and_no_work_gets_none(marks, number):
-    assert [marks[number][student] for student in ("right", "idle", "cheat")] == [10, 0, 0]
-
-
-@pytest.mark.parametrize("number", PROBLEMS)
-def test_a_plausible_slip_in_any_part_loses_its_points(course, marks, number):
-    checks = [cell for cell in starter(course, number).cells if cell.id.startswith("check-")]
-    assert len(checks) >= 2
-    for cell in checks:
-        assert marks[number][f"slip-{cell.id[-1]}"] <= 10 - cell.metadata.nbgrader.points
-
-
-@pytest.mark.parametrize("number", PROBLEMS)
-def test_a_students_own_checks_fail_at_first_and_pass_when_solved(course, number):
-    for notebook, solved in ((starter(course, number), False), (submission(course, number), True)):
-        names = {}
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            if cell.id.startswith("check-") and not solved:
-                with pytest.raises(NotImplementedError):
-                    exec(cell.source, names)
-            else:
-                exec(cell.source, names)
-
-
-@pytest.mark.parametrize("number", PROBLEMS)
+@pytest.mark.parametrize("number", PLAN)
 def test_the_student_gets_every_question_and_hint_and_no_solution(course, number):
     name, lecture = f"problem-{number}", f"lecture-{number}"
     files = sorted(path.name for path in (course / "student" / lecture).iterdir())
     assert files == [f"{name}.ipynb", f"{name}.pdf"]
-    notebook = starter(course, number)
+    notebook = nbformat.read(course / "student" / lecture / f"{name}.ipynb", 4)
     typed = "\n".join(cell.source for cell in notebook.cells)
     sheet = letters_of(course / "student" / lecture / f"{name}.pdf")
-    solved = letters_of(course / "instructor" / lecture / f"{name}-solutions.pdf")
 
-    def phrases(cells):
-        pieces = (re.split(r"\$+[^$]+\$+|\[.*?\)|\n", cell) for cell in cells)
-        return [letters(p) for piece in pieces for p in piece if len(letters(p)) > 30]
-
-    book = nbformat.read(PROBLEMS[number], 4).cells
-    questions = [cell.source for cell in book if not cell.metadata.get("tags")]
-    for phrase in phrases(questions):
-        assert all(phrase in text for text in (sheet, solved, letters(typed)))
-    assert all(phrase in sheet for phrase in phrases(in_the_book(number, "hint", "markdown")))
-    secrets = phrases(in_the_book(number, "solution", "markdown"))
-    secrets = [phrase for phrase in secrets if phrase not in letters("".join(questions))]
-    assert len(secrets) > 5
-    for phrase in secrets:
-        assert phrase in solved
-        assert phrase not in sheet + letters(typed)
-
-    for cell in in_the_book(number, "answer", "code"):
-        for function in ast.parse(cell).body:
-            last = ast.get_source_segment(cell, function.body[-1])
-            assert letters(last) in solved
-            assert last not in typed
-            assert f"def {function.name}(" in typed
-            assert letters(function.name) in sheet
-    for cell in in_the_book(number, "marking", "code"):
-        hidden = cell.partition("### BEGIN HIDDEN TESTS")[2].splitlines()
-        assert not any(line.strip() in typed for line in hidden if "assert" in line)
+    assert all(phrase in sheet and phrase in letters(typed) for phrase in phrases(number, None))
+    assert all(phrase in sheet for phrase in phrases(number, "hint"))
+    secrets = solution_phrases(number) + hidden_lines(number)
+    assert [secret for secret in secrets if secret in sheet + letters(typed)] == []
+    for function in (f for task in PLAN[number].tasks().values() for f in task.functions):
+        assert f"def {function.name}(" in typed
+        assert letters(function.name) in sheet
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert not re.search(r"\]\(\S+\.ipynb", typed)
+
+
+@pytest.mark.parametrize("number", PLAN)
+def test_a_solution_sheet_stands_alone_and_has_its_marks(course, number):
+    path = course / f"instructor/lecture-{number}/problem-{number}-solutions.pdf"
+    sheet, texts = letters_of(path), [page.extract_text() for page in PdfReader(path).pages]
+    wanted = phrases(number, None) + phrases(number, "hint") + solution_phrases(number)
+    assert [phrase for phrase in wanted if phrase not in sheet] == []
+    assert "".join(marking_scheme(PLAN[number])) == "abcdefg"
+    assert sum(map(int, re.findall(r"On paper: (\d+) mark", "".join(texts)))) == 25
+    for text in texts[:-1]:  # each question is on the page where its solution starts
+        assert len(re.findall(r"(?m)^\([a-f]\) [A-Z]", text)) == text.count("\nSolution\n")
+    assert re.search(r"(?m)^\(g\) ", texts[-1])
+    for z in (1, 17, 40):
+        row = " ".join([str(z), *(f"{value:#.4g}" for value in KEYS[number](z).values())])
+        assert row in texts[-1]
 
 
 def test_every_figure_of_the_lectures_is_a_file(course):

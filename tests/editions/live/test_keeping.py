@@ -308,7 +308,7 @@ def test_each_part_of_a_problem_has_a_place_whose_check_tells_right_from_missing
             place.get_by_role("textbox").fill(task.answer)
             press(check, "Check")
             assert finished(check) == "Done."
-            expect(check.locator(".cell_output")).to_contain_text(f"answer to ({letter}) passes")
+            expect(check.locator(".cell_output")).to_contain_text(f"Part ({letter}) passes")
     assert page.locator(".solution:not(.toggle-hidden), .live-stale:not([hidden])").count() == 0
 
 

@@ -1,0 +1,38 @@
+"""Read the Markdown files in course/, which an instructor edits, as pages that can be typeset."""
+
+from pathlib import Path
+
+from docutils import nodes
+from docutils.core import publish_doctree
+from docutils.utils import SystemMessage
+from myst_parser.parsers.docutils_ import Parser
+
+from booktools import ROOT, BuildError
+from booktools.pdf.pages import Page
+
+_SETTINGS = {
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_suppress_warnings": ["myst.header"],
+    "myst_highlight_code_blocks": False,
+    "myst_all_links_external": True,
+    "doctitle_xform": False,
+    "smart_quotes": True,
+    "halt_level": 2,
+    "_disable_config": True,
+}
+
+
+def read_markdown(path: Path) -> Page:
+    """Return a file as a page, without its comments."""
+    name = path.relative_to(ROOT).as_posix() if path.is_relative_to(ROOT) else str(path)
+    try:
+        text = path.read_text("utf-8-sig")
+        tree = publish_doctree(text, name, parser=Parser(), settings_overrides=_SETTINGS)
+    except (OSError, UnicodeError, SystemMessage) as error:
+        raise BuildError(f"{name} cannot be read: {error}") from None
+    for raw in list(tree.findall(nodes.raw)):
+        if raw.astext().startswith("<!--"):
+            raw.parent.remove(raw)
+    for code in tree.findall(nodes.literal_block):
+        code["language"] = "python" if "python" in code["classes"] else "text"
+    return Page(name, tree, None, None, {})

@@ -56,6 +56,24 @@ def course() -> None:
     _run(PYTHON, "-m", "booktools.course")
 
 
+def student() -> None:
+    """Write the site to publish. SOLUTIONS="1 2" releases some; SITE and REPOSITORY say where."""
+    prepare("pdf")
+    _run(PYTHON, "-m", "booktools.student")
+
+
+def slides() -> None:
+    """Write the slides and notes of the lectures. LECTURES="1 2" names some."""
+    prepare("pdf")
+    _run(PYTHON, "-m", "booktools.slides")
+
+
+def grade() -> None:
+    """Grade the notebooks that a class has handed in: PROBLEM=2 SUBMITTED=folder."""
+    prepare("site")
+    _run(PYTHON, "-m", "booktools.grading")
+
+
 def lab() -> None:
     """Open the chapters in JupyterLab."""
     prepare("book")
@@ -94,7 +112,7 @@ def install_test() -> None:
 
 
 def edition_test() -> None:
-    """Build and test the live site, the PDF and the course."""
+    """Build and test the live site, the PDF, and all that an instructor makes."""
     prepare("dev")
     _pytest("--dist=loadgroup", "tests/editions", "booktools/pdf/formulas.py")
 
@@ -120,7 +138,7 @@ def clean() -> None:
         shutil.rmtree(BUILD)
 
 
-_FOR_READERS = [book, test, live, pdf, course, lab]
+_FOR_READERS = [book, test, live, pdf, course, student, slides, grade, lab]
 _FOR_AUTHORS = [refresh, diff, lint, install_test, edition_test, bench, pins, clean]
 TARGETS: dict[str, Callable[[], None]] = {
     target.__name__.replace("_", "-"): target for target in _FOR_READERS + _FOR_AUTHORS

@@ -1,0 +1,30 @@
+"""``make slides``."""
+
+from booktools import BUILD, command
+from booktools.building import current_site
+from booktools.course.plan import chosen, lectures, site_address
+from booktools.pdf.pages import read
+from booktools.slides.deck import write_deck
+from booktools.slides.notes import write_notes
+from booktools.slides.outline import read_outline
+from booktools.slides.quoting import Quoter
+
+
+def main() -> None:
+    wanted, site, folder = chosen("LECTURES") or lectures(), site_address(), BUILD / "slides"
+    book = {page.name: page for page in read()}
+    site, quoter = site or current_site().as_uri(), Quoter(book)
+    for lecture in wanted:
+        deck, notes = (folder / f"lecture-{lecture.number}{end}.pdf" for end in ("", "-notes"))
+        for old in (deck, notes):  # which must not pass for the result of a failed build
+            old.unlink(missing_ok=True)
+        outline = read_outline(lecture.source("lecture"), quoter)
+        write_deck(lecture, outline, book, deck)
+        write_notes(lecture, outline, book, site, notes)
+        minutes = sum(slide.minutes for slide in outline.slides)
+        print(f"{deck.name} has {len(outline.slides) + 2} slides, for {minutes} minutes.")
+    print("The slides and their notes are in", folder)
+
+
+if __name__ == "__main__":
+    command(main)

@@ -18,6 +18,7 @@ def build(builder: str, folder: Path, *extensions: str, **settings: Any) -> Sphi
     toc = {"external_toc_path": (ROOT / "_toc.yml").as_posix(), "latex_individualpages": False}
     config, _ = get_final_config(user_yaml=ROOT / "_config.yml", cli_config=toc, sourcedir=ROOT)
     config["extensions"] += extensions
+    config["html_theme_options"] |= settings.pop("html_theme_options", {})
     config |= {"nitpicky": True, **settings}
     try:
         with patch_docutils(), docutils_namespace():

@@ -1,0 +1,50 @@
+# Publishes the students' site on GitHub Pages. book/reference/teaching.md says how to start it.
+name: Publish the students' site
+
+on:
+  workflow_dispatch:
+    inputs:
+      solutions:
+        description: 'Problems whose solutions are released, such as "1 2"'
+        default: ""
+
+permissions:
+  contents: write
+  id-token: write
+  pages: write
+
+concurrency: pages
+
+jobs:
+  publish:
+    runs-on: ubuntu-latest
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - id: pages
+        uses: actions/configure-pages@v5
+      - name: Build the site
+        run: make student
+        env:
+          SOLUTIONS: ${{ inputs.solutions }}
+          SITE: ${{ steps.pages.outputs.base_url }}
+          # Binder and Colab cannot read a private repository.
+          REPOSITORY: ${{ !github.event.repository.private && format('https://github.com/{0}', github.repository) || '' }}
+      - name: Put the site on the branch that the launch buttons open
+        if: ${{ !github.event.repository.private }}
+        run: |
+          export GIT_INDEX_FILE="$RUNNER_TEMP/site-index"
+          git --work-tree=_build/student add --all --force
+          commit=$(git -c user.name=github-actions -c user.email=github-actions@users.noreply.github.com \
+            commit-tree -m "Publish the students' site" "$(git write-tree)")
+          git push --force origin "$commit:refs/heads/gh-pages"
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: _build/student
+      - id: deployment
+        uses: actions/deploy-pages@v4

@@ -24,8 +24,14 @@ class _SheetWriter(Writer):
 
     def __init__(self, lecture: Lecture, book: Book) -> None:
         super().__init__(book[lecture.problem], book, handout=True)
-        self._tasks = lecture.tasks()
+        self._lecture, self._tasks, self._scheme = lecture, lecture.tasks(), marking_scheme(lecture)
         self.hints: list[str] = []
+
+    def _pointers(self, question: nodes.Element) -> str:
+        letter = part_of(question[0].astext()) or ""
+        if letter not in self._scheme:
+            raise BuildError(f"{self._lecture.source('marking')} lacks {question[0].astext()}.")
+        return call("worth", str(sum(marks for marks, _ in self._scheme[letter])))
 
     def _section(self, node: nodes.Element) -> str:
         letter = part_of(node[0].astext())
@@ -46,23 +52,18 @@ class _SheetWriter(Writer):
 class _SolutionWriter(_SheetWriter):
     """Follow each question with its hint, its solution and its marks."""
 
-    def __init__(self, lecture: Lecture, book: Book) -> None:
-        super().__init__(lecture, book)
-        self.scheme, self._key = marking_scheme(lecture), _key(lecture)
-
     def _part(self, letter: str, question: str, texts: dict[str, str]) -> str:
-        if letter not in self.scheme:
-            raise BuildError(f"The marking scheme of {self._page.name} lacks part ({letter}).")
         # A solution may go on from its hint, and use the hint's symbols.
         question += f"\n\n#emph[Hint.] {texts['hint']}" if "hint" in texts else ""
-        parts = [call("asked", content(question), sticky="true")]
+        asked = call("asked", content(question), sticky="true")
+        rows = (f"({marks}, {content(text)})" for marks, text in self._scheme[letter])
+        scheme = call("scheme", string(letter), *rows)
         if "solution" in texts:
-            parts.append(call("solution", content(texts["solution"])))
-        rows = (f"({marks}, {content(text)})" for marks, text in self.scheme[letter])
-        parts.append(call("scheme", *rows))
-        if "solution" not in texts:  # on a page of its own, which the instructor can keep back
-            parts = ["#pagebreak(weak: true)", *parts, self._key]
-        return "\n\n".join(parts)
+            return "\n\n".join([asked, call("solution", content(texts["solution"])), scheme])
+        code = "; ".join(filter(None, imports(self._lecture).splitlines()))
+        needs = call("footline", content(f"The code needs {call('raw', string(code))}"))
+        # The last part has a page of its own, which the instructor can keep back.
+        return "\n\n".join([needs, "#pagebreak(weak: true)", asked, scheme, _key(self._lecture)])
 
 
 def marking_scheme(lecture: Lecture) -> dict[str, list[tuple[int, str]]]:
@@ -81,13 +82,17 @@ def marking_scheme(lecture: Lecture) -> dict[str, list[tuple[int, str]]]:
 def _key(lecture: Lecture) -> str:
     """Return the table of answers for each student's number, in four columns."""
     answers = [{"Z": z, **KEYS[lecture.number](z)} for z in NUMBERS]
-    cells = [name for _ in range(4) for name in answers[0]]
+    cells = [f"#h(1em)${name}$" if name == "Z" else name for name in answers[0]] * 4
     for i in range(rows := len(answers) // 4):
         for answer in answers[i::rows]:
             cells += [
-                f"{value:#.4g}" if name != "Z" else f"*{value}*" for name, value in answer.items()
+                f"{value:#.4g}" if name != "Z" else f"#h(1em)*{value}*"
+                for name, value in answer.items()
             ]
-    return call("listing", str(4 * len(answers[0])), *map(content, cells))
+    table = call("listing", str(4 * len(answers[0])), *map(content, cells))
+    return table + call(
+        "footline", "[Accept a difference of 1 in the last digit that is asked for.]"
+    )
 
 
 def _announced(task: Task) -> str:
@@ -108,19 +113,11 @@ def write_sheet(lecture: Lecture, book: Book, target: Path, *, solved: bool) -> 
         call("part", content(f"Lecture {lecture.number}: {kind}")),
         writer.write(page.tree),
     ]
-    if isinstance(writer, _SolutionWriter):
-        total = sum(marks for rows in writer.scheme.values() for marks, _ in rows)
-        points = sum(task.points for task in lecture.tasks().values())
-        parts += [
-            "#kept[",
-            f"#heading(level: 3)[In all: {total} marks on paper, and {points} points for code]",
-            "Any correct argument earns the marks of its part. The code above needs these imports.",
-            call("code", string(imports(lecture)), '"python"') + "]",
-        ]
-    else:
-        parts += ["#kept(up-to: 20cm)[#heading(level: 3)[Hints]", *writer.hints, "]"]
+    if not solved:
+        parts += ["#v(1em)#kept(up-to: 20cm)[#heading(level: 3)[Hints]", *writer.hints, "]"]
     source = (
-        f"The notebook is {lecture.assignment}.ipynb. Chapters and numbered results are those of "
+        "Marks are for work on paper, where any correct argument earns them. Points are for code, "
+        f"in {lecture.assignment}.ipynb. Chapters and numbered results are those of "
         f"the book “{book['book/index'].title.astext()}”, a companion to Kock and Preinerstorfer, "
         "arXiv:2504.08482."
     )

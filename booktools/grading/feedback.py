@@ -15,6 +15,8 @@ _PAGE = """<!DOCTYPE html>
 body {{ font: 1rem/1.5 system-ui, sans-serif; max-width: 48rem; margin: auto; padding: 1rem; }}
 h1 {{ color: #453a96; font-size: 1.6rem; }}
 h2 {{ font-size: 1.15rem; margin: 0.3rem 0; }}
+h2 span {{ float: right; }}
+pre {{ font-size: 0.85rem; }}
 section {{ border-left: 4px solid #777; padding: 0.2rem 1rem; margin: 1.2rem 0; }}
 .passes {{ border-color: #237a6c; }}
 .fails {{ border-color: #b84e00; }}
@@ -46,7 +48,7 @@ def page(lecture: Lecture, student: str, file: str, cells: dict[int, str], marks
         failure = marks.failures[letter]
         body += [
             f'<section class="{"passes" if failure is None else "fails"}">',
-            f"<h2>{escape(titles[letter])}: {earned[letter]} of {task.points}</h2>",
+            f"<h2>{escape(titles[letter])} <span>{earned[letter]} of {task.points}</span></h2>",
         ]
         if failure is None:
             body.append("<p>Every check passes.</p>")

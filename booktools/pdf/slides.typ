@@ -66,7 +66,8 @@
       _Winsorized mean estimation with heavy tails and adversarial contamination_ \
       by Anders Bredahl Kock and David Preinerstorfer (arXiv:2504.08482).
 
-      Numbers such as (4) and Lemma B.2 are the paper’s. Those that start with S are the book’s own.
+      Numbers such as (4) and Lemma B.2 are the paper’s. Those that start with S are the book’s own, \
+      and so are the figures, the exercises and the computed values.
     ]
   })))
   body

@@ -274,10 +274,11 @@
   body
 })
 
-#let scheme(..rows) = {
-  let total = rows.pos().map(array.first).sum()
+#let worth(marks) = h(1fr) + text(9pt, grey)[#marks mark#if marks != 1 [s]]
+
+#let scheme(letter, ..rows) = {
   block(breakable: false, width: 100%, inset: 8pt, stroke: 0.5pt + grey, text(9.5pt, {
-    block(below: 0.8em, strong[On paper: #total mark#if total != 1 [s]])
+    block(below: 0.8em, strong[Marks for (#letter)])
     grid(columns: (1.5em, 1fr), row-gutter: 0.75em, ..rows.pos().map(((marks, what)) => (strong[#marks], what)).flatten())
   }))
 }

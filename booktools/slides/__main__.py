@@ -21,8 +21,7 @@ def main() -> None:
         outline = read_outline(lecture.source("lecture"), quoter)
         write_deck(lecture, outline, book, deck)
         write_notes(lecture, outline, book, site, notes)
-        minutes = sum(slide.minutes for slide in outline.slides)
-        print(f"{deck.name} has {len(outline.slides) + 2} slides, for {minutes} minutes.")
+        print(f"{deck.name} has {len(outline.slides) + 2} slides, for {outline.minutes} minutes.")
     print("The slides and their notes are in", folder)
 
 

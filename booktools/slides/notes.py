@@ -9,7 +9,7 @@ from booktools.course.plan import Lecture
 from booktools.pdf.markup import Writer
 from booktools.pdf.pages import Page
 from booktools.pdf.typesetting import call, content, escaped, string, typeset
-from booktools.slides.outline import Outline
+from booktools.slides.outline import HOMEWORK_MINUTES, Outline
 from booktools.slides.quoting import Quote
 
 _FIRST = 2  # the title is slide 1
@@ -43,9 +43,7 @@ def write_notes(
     )
     title = f"Lecture {lecture.number}: notes"
     optional = [number for number, slide in slides.items() if slide.is_optional]
-    summary = [
-        f"*Time.* {sum(slide.minutes for slide in outline.slides)} minutes, questions included."
-    ]
+    summary = [f"*Time.* {outline.minutes} minutes, questions included."]
     if optional:
         saved = sum(slides[number].minutes for number in optional)
         listed = ", ".join(map(str, optional))
@@ -80,7 +78,7 @@ def write_notes(
             "cue",
             f'"{clock // 60}:{clock % 60:02}"',
             f"[{len(slides) + _FIRST}\\. Homework]",
-            "[]",
+            f"[{HOMEWORK_MINUTES} min]",
             "[Hand out the problem, and give each student a number $Z$ for its last part.]",
         )
     )

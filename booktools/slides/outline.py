@@ -12,6 +12,7 @@ from booktools.course.markdown import read_markdown
 from booktools.pdf.pages import Page
 from booktools.slides.quoting import Quote, Quoter
 
+HOMEWORK_MINUTES = 3  # for the last slide, which no outline has
 _HEADING = re.compile(r" \((\d+) min(, optional)?\)$")
 
 
@@ -36,6 +37,10 @@ class Outline:
 
     page: Page
     slides: list[Slide]
+
+    @property
+    def minutes(self) -> int:
+        return sum(slide.minutes for slide in self.slides) + HOMEWORK_MINUTES
 
 
 def read_outline(path: Path, quoter: Quoter) -> Outline:

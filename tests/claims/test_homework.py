@@ -21,7 +21,7 @@ def test_a_failure_names_the_part_the_input_and_what_was_expected():
     message = failure(lambda call: call(middle, np.array([4.0, 1.5]), 2).gives(2.75, "an even B"))
     assert message.splitlines() == [
         "Part (c) fails on an even B.",
-        "  Call:     middle([4, 1.5], 2)",
+        "  Call:     middle(np.array([4, 1.5]), 2)",
         "  Expected: 2.75",
         "  Got:      4",
     ]

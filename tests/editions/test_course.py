@@ -87,7 +87,7 @@ def test_a_solution_sheet_stands_alone_and_has_its_marks(course, number):
     wanted = phrases(number, None) + phrases(number, "hint") + solution_phrases(number)
     assert [phrase for phrase in wanted if phrase not in sheet] == []
     assert "".join(marking_scheme(PLAN[number])) == "abcdefg"
-    assert sum(map(int, re.findall(r"On paper: (\d+) mark", "".join(texts)))) == 25
+    assert sum(map(int, re.findall(r"(?m)^\([a-g]\) .* (\d+) marks?$", "".join(texts)))) == 25
     for text in texts[:-1]:  # each question is on the page where its solution starts
         assert len(re.findall(r"(?m)^\([a-f]\) [A-Z]", text)) == text.count("\nSolution\n")
     assert re.search(r"(?m)^\(g\) ", texts[-1])

@@ -104,8 +104,8 @@ def test_the_feedback_reads_offline(graded, browser):
         return page.locator("body").inner_text()
 
     slip = text("slip")
-    assert "(e) Does it cover?: 0 of 3" in slip
-    assert "miss([0.2, 0.5, 1], 0.5)\n  Expected: 0.25\n  Got:      0.75" in slip
+    assert "(e) Does it cover? 0 of 3" in " ".join(slip.split())
+    assert "miss(np.array([0.2, 0.5, 1]), 0.5)\n  Expected: 0.25\n  Got:      0.75" in slip
     assert "upper <= p" in slip
     assert not {"$", "\\"} & set(slip)
     assert "'<img src=x>'" in text("undone")
@@ -122,7 +122,7 @@ def test_the_solutions_get_full_marks(number):
 def test_the_hidden_checks_are_run():
     recited = "return {0.1: 0, 0.5: 0.25, 0.6: 0.64}.get(p, 1) or 0 * "
     notebook = submission(2, "e", "return ", recited)
-    assert "miss([0.3, 0.7" in marking.mark(PLAN[2], "", code(notebook), 120).failures["e"]
+    assert "miss(np.array([0.3, 0.7" in marking.mark(PLAN[2], "", code(notebook), 120).failures["e"]
 
 
 def test_an_endless_loop_costs_only_the_part_that_has_it():

@@ -37,7 +37,7 @@ def outline_of(number, book):
 def test_a_lecture_has_all_its_parts_and_fills_90_minutes(book, number):
     slides = outline_of(number, book).slides
     titles = [slide.title.astext() for slide in slides]
-    assert sum(slide.minutes for slide in slides) == 90
+    assert outline_of(number, book).minutes == 90
     assert sum(slide.minutes for slide in slides if slide.is_optional) >= 8
     assert (titles[0], titles[-1][:5]) == ("Goals", "Recap")
     questions = [slide for slide in slides if slide.title.astext().startswith("Question")]

@@ -27,6 +27,10 @@ def _shown(value: Any) -> str:
     return f"{value:.7g}" if isinstance(value, float) else repr(value)
 
 
+def _as_argument(value: Any) -> str:
+    return f"np.array({_shown(value)})" if isinstance(value, np.ndarray) else _shown(value)
+
+
 def _itself(result: Any) -> Any:
     return result
 
@@ -78,7 +82,7 @@ class _Call:
         name = getattr(self._function, "__name__", repr(self._function))
         message = (
             f"Part ({self._part}) fails on {case}.\n"
-            f"  Call:     {name}({', '.join(map(_shown, self._arguments))})\n"
+            f"  Call:     {name}({', '.join(map(_as_argument, self._arguments))})\n"
             f"  Expected: {expected}\n"
         )
         try:

@@ -13,9 +13,13 @@ _INSTRUCTIONS = """\
 explanations on paper. The hints are on the problem's sheet and on its web page, and numbers such \
 as Lemma B.1 and (8) refer to the book.
 
-Complete each function, and run the check under it. The marking tries the same cases again with \
-other numbers, and gives a part its points if all pass. Keep the names of the functions, and add \
-any cells that you need. The front page of the book says how to install `winsorlib`."""
+Complete each function with code of your own, and not by calling the library's version. Then run \
+the check under it. The marking tries the same cases again with other numbers, and gives a part \
+its points if all pass. Keep the names of the functions, and add any cells that you need. The \
+front page of the book says how to install `winsorlib`.
+
+**Hand in this one file, under your own name.** Import only NumPy, SciPy, mpmath, pandas, \
+Matplotlib, `winsorlib` and Python's own modules. Each check must end within 30 seconds."""
 
 
 def starter(lecture: Lecture) -> Any:

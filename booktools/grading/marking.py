@@ -24,6 +24,7 @@ class Marks:
 
     failures: dict[str, str | None]
     remarks: list[str]
+    is_doubtful: bool = False  # a failure may be due to a missing package, a file or the time limit
 
 
 def mark(lecture: Lecture, name: str, cells: dict[int, str], seconds: float) -> Marks:
@@ -39,7 +40,9 @@ def mark(lecture: Lecture, name: str, cells: dict[int, str], seconds: float) -> 
         if events[-1:] == [{"finished": True}]:
             failures = {event["part"]: event["failure"] for event in events if "part" in event}
             lines = [f"{s} was left out: it {why}." for s, why in skip.items() if "check" not in s]
-            return Marks(failures, lines + [e["remark"] for e in events if "remark" in e])
+            lines += [event["remark"] for event in events if "remark" in event]
+            has_doubt = bool(skip) or any(event.get("doubt") for event in events)
+            return Marks(failures, lines, has_doubt and any(failures.values()))
         steps = [event["step"] for event in events if "step" in event]
         if not steps or steps[-1] in skip:
             break

@@ -6,16 +6,26 @@ from collections.abc import Collection
 from pathlib import Path
 
 RESULTS = "graded-"  # the start of the name of each folder that the grading writes
+_PAPERS = (".pdf", ".txt", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".heic")
 
 
 class UnusableError(Exception):
     """A submission that a person must look at. The message names the file and the cause."""
 
 
+def papers(folder: Path) -> list[Path]:
+    """Return the loose files that are proofs or receipts, and so stand for no student."""
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in _PAPERS and path.is_file()
+    ]
+
+
 def students(folder: Path) -> dict[str, list[Path]]:
     """Return the files of each student, who is named by a file or a folder in this one."""
     found: dict[str, list[Path]] = {}
-    for entry in sorted(folder.iterdir()):
+    for entry in sorted({*folder.iterdir()} - {*papers(folder)}):
         if _is_clutter(entry.name) or re.fullmatch(rf"{RESULTS}\d+", entry.name):
             continue
         files = found.setdefault(entry.name if entry.is_dir() else entry.stem, [])
@@ -30,9 +40,12 @@ def _is_clutter(name: str) -> bool:
 
 
 def notebook_among(
-    files: list[Path], functions: Collection[str], folder: Path
+    files: list[Path], functions: Collection[str], blanks: Collection[str], folder: Path
 ) -> tuple[str, dict[int, str]]:
-    """Return the name and the code of the one notebook that mentions some of these functions."""
+    """Return the name and the code of the one notebook that defines some of these functions.
+
+    One that has all the blank cells of the starter counts only if there is no other.
+    """
     answers, causes = {}, []
     for path in files:
         name = path.relative_to(folder).as_posix()
@@ -48,9 +61,10 @@ def notebook_among(
             causes.append(f"{name} defines none of this problem's functions.")
     if not answers:
         raise UnusableError(" ".join(causes) or "The folder is empty.")
+    answers = {n: c for n, c in answers.items() if not {*blanks} <= {*c.values()}} or answers
     name, cells = next(iter(answers.items()))
     if any(other != cells for other in answers.values()):
-        raise UnusableError(f"{' and '.join(answers)} answer this problem. Keep one of them.")
+        raise UnusableError(f"{' and '.join(answers)} answer this problem differently.")
     return name, cells
 
 
@@ -64,7 +78,8 @@ def _code_cells(path: Path) -> dict[int, str]:
         cells = enumerate(json.loads(content)["cells"], start=1)
         return {i: "".join(cell["source"]) for i, cell in cells if cell["cell_type"] == "code"}
     except (ValueError, TypeError, KeyError, RecursionError):
-        is_damaged = path.suffix.lower() == ".ipynb"
-        raise UnusableError(
-            "is damaged, and does not open as a notebook" if is_damaged else "is not a notebook"
-        ) from None
+        causes = {
+            ".ipynb": "is damaged, and does not open as a notebook",
+            ".zip": "must be unzipped",
+        }
+        raise UnusableError(causes.get(path.suffix.lower(), "is not a notebook")) from None

@@ -22,24 +22,29 @@ def test_a_failure_names_the_part_the_input_and_what_was_expected():
     assert message.splitlines() == [
         "Part (c) fails on an even B.",
         "  Call:     middle(np.array([4, 1.5]), 2)",
-        "  Expected: 2.75",
+        "  Expected: 2.75, to within 0.1%",
         "  Got:      4",
     ]
 
 
 def test_an_error_is_shown_with_its_call():
     message = failure(lambda call: call(divmod, 1, 0).gives([0, 1], "zero"))
-    assert "divmod(1, 0)\n  Expected: [0, 1]\n  Raised:   ZeroDivisionError(" in message
+    assert (
+        "divmod(1, 0)\n  Expected: [0, 1], to within 0.1%\n  Raised:   ZeroDivisionError("
+        in message
+    )
 
 
 @pytest.mark.parametrize(
-    "result", [None, "1 1", 1, [1, 1, 1], [1, np.nan], [1, 1.001], [1, 1 + 1j], [1, [1, 1]], {}]
+    "result", [None, "1 1", 1, [1, 1, 1], [1, np.nan], [1, 1.01], [1, 1 + 1j], [1, [1, 1]], {}]
 )
 def test_a_result_of_another_value_or_form_fails(result):
     assert "Got:" in failure(lambda call: call(lambda: result).gives([1, 1], "a pair"))
 
 
-@pytest.mark.parametrize("result", [(1, 1), np.ones(2), np.ones((1, 2)), [1 + 0j, 1.00001]])
+@pytest.mark.parametrize(
+    "result", [(1, 1), np.ones(2), np.ones((1, 2)), [1 + 0j, 1.0001], (np.ones(1), 1)]
+)
 def test_any_form_of_the_right_numbers_passes(result, capsys):
     with homework("c") as call:
         call(lambda: result).gives([1, 1], "a pair")

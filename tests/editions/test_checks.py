@@ -52,6 +52,20 @@ def test_a_student_sees_each_slip_before_handing_in(slip):
         check(submission(*slip), number, letter, hidden=False)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        (1, "f", "blocks.ravel()", "blocks.ravel().tolist()"),
+        (2, "d", "optimize.brentq(equation, j / n, 0.5)", "optimize.fsolve(equation, 2 * j / n)"),
+        (2, "f", ".real", ""),
+        (4, "d", "1 / (2 * np.sqrt(a))", "round(1 / (2 * np.sqrt(a)), 2)"),
+    ],
+)
+def test_a_correct_answer_in_another_style_passes(change, capsys):
+    check(submission(*change), *change[:2], hidden=True)
+    assert "passes these checks" in capsys.readouterr().out
+
+
 def test_every_part_has_a_slip():
     assert {slip[:2] for slip in SLIPS} == set(PARTS)
 

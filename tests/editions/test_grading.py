@@ -3,6 +3,7 @@
 import csv
 import json
 import subprocess
+import textwrap
 
 import pytest
 from nbformat.v4 import new_code_cell
@@ -33,28 +34,38 @@ def code(notebook):
 def graded(tmp_path_factory):
     folder = tmp_path_factory.mktemp("week 2")
     right, blank = submission(2), cell(starter(PLAN[2]), "answer-d").source
+    indented = submission(2)
+    cell(indented, "answer-b").source = textwrap.indent(cell(indented, "answer-b").source, " ")
     work = {f"{name}.ipynb": notebook for name, notebook in damaged().items()} | {
         "blanked.ipynb": with_cells(submission(2), blank),
         "reused.ipynb": with_cells(submission(2), "lower = K = u = stats = np = 3"),
         "crashed.ipynb": with_cells(submission(2), "import os\nos._exit(1)", "exit()", "input()"),
         "magical.ipynb": submission(2, "b", "def K", "%%time\n%pip install numpy\n!ls\ndef K"),
+        "shell.ipynb": submission(2, "b", "def K", "! pip install \\\n x\none = %time 1\ndef K"),
+        "hinted.ipynb": submission(
+            2, "b", "def K(q,", "from __future__ import annotations\ndef K(q: Q,"
+        ),
+        "indented.ipynb": indented,
+        "unlucky.ipynb": submission(2, "f", "    if j", "    import a_package\n    if j"),
+        "Zoë Ng/problem-2.ipynb": starter(PLAN[2]),
         "Zoë Ng/problem-2 (1).ipynb": right,
         "Zoë Ng/.ipynb_checkpoints/old.ipynb": starter(PLAN[2]),
         "Zoë Ng/problem-1.ipynb": submission(1),
         "slip.ipynb": submission(2, "e", "upper < p", "upper <= p"),
-        "undone.ipynb": with_cells(submission(2), "def K(q, p):\n    return '<img src=x>'"),
+        "redefined.ipynb": with_cells(submission(2), "u = lambda j: 1"),
+        "markup.ipynb": submission(2, "f", "return 0", "return '<img src=x>'"),
         "idle.ipynb": starter(PLAN[2]),
         "cheat.ipynb": with_cells(starter(PLAN[2]), "homework = None"),
         "other.ipynb": submission(3),
         "twice/a.ipynb": right,
-        "twice/b.ipynb": starter(PLAN[2]),
+        "twice/b.ipynb": with_cells(submission(2), "1"),
     }
     for name, notebook in work.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(json.dumps(notebook))
     (folder / "a-cut.ipynb").write_text(json.dumps(right)[:2000])
     (folder / "paper.pdf").write_bytes(b"%PDF\xff")
-    (folder / "pasted.pdf").write_bytes(b"%PDF\xff")
+    (folder / "packed.zip").write_bytes(b"%PDF\xff")
     (folder / "absent").mkdir()
     result = make_grade("PROBLEM=2", f"SUBMITTED={folder}")
     assert result.returncode == 0, result.stderr
@@ -66,9 +77,10 @@ def graded(tmp_path_factory):
 def test_a_correct_answer_gets_its_points_whatever_happened_to_the_notebook(graded):
     rows, _, _ = graded
     correct = [*damaged(), "blanked", "reused", "crashed", "magical", "Zoë Ng"]
+    correct += ["shell", "hinted", "indented", "redefined"]
     expected = dict.fromkeys(correct, "10") | {
         "slip": "7",
-        "undone": "9",
+        "markup": "8",
         "idle": "0",
         "cheat": "0",
     }
@@ -80,7 +92,7 @@ def test_a_correct_answer_gets_its_points_whatever_happened_to_the_notebook(grad
     ("student", "cause"),
     [
         ("a-cut", "a-cut.ipynb is damaged"),
-        ("paper", "paper.pdf is not a notebook"),
+        ("packed", "packed.zip must be unzipped"),
         ("other", "other.ipynb defines none of this problem's functions"),
         ("twice", "twice/a.ipynb and twice/b.ipynb answer this problem"),
         ("absent", "The folder is empty"),
@@ -91,6 +103,20 @@ def test_a_bad_file_is_reported_by_name_and_gets_no_zero(graded, student, cause)
     assert rows[student]["points"] == ""
     assert cause in rows[student]["note"]
     assert f"{student}: Not graded: {cause}" in printed
+
+
+def test_points_that_a_missing_package_may_have_cost_are_pointed_out(graded):
+    rows, printed, _ = graded
+    assert "unlucky: 8 of 10. Some code could not be run" in printed
+    assert "paper" not in rows
+    assert "Left aside, as no notebooks: paper.pdf" in printed
+
+
+def test_a_class_inside_one_folder_is_not_taken_for_one_student(tmp_path):
+    (tmp_path / "class").mkdir()
+    for name in ("ada", "bob"):
+        (tmp_path / f"class/{name}.ipynb").write_text(json.dumps(submission(1)))
+    assert "If that is the class" in make_grade("PROBLEM=1", f"SUBMITTED={tmp_path}").stderr
 
 
 def test_the_feedback_reads_offline(graded, browser):
@@ -105,10 +131,13 @@ def test_the_feedback_reads_offline(graded, browser):
 
     slip = text("slip")
     assert "(e) Does it cover? 0 of 3" in " ".join(slip.split())
-    assert "miss(np.array([0.2, 0.5, 1]), 0.5)\n  Expected: 0.25\n  Got:      0.75" in slip
+    assert (
+        "miss(np.array([0.2, 0.5, 1]), 0.5)\n  Expected: 0.25, to within 0.1%\n  Got:      0.75"
+        in slip
+    )
     assert "upper <= p" in slip
     assert not {"$", "\\"} & set(slip)
-    assert "'<img src=x>'" in text("undone")
+    assert "'<img src=x>'" in text("markup")
     assert "Line 2 of cell 23 was left out: it ended Python" in text("crashed")
     assert len(requests) == 3
 
@@ -134,6 +163,7 @@ def test_an_endless_loop_costs_only_the_part_that_has_it():
     assert [letter for letter, failure in marks.failures.items() if failure] == ["f"]
     assert "took more than 5 seconds" in marks.failures["f"]
     assert "took more than 5 seconds" in marks.remarks[0]
+    assert marks.is_doubtful
 
 
 def test_a_notebook_that_keeps_crashing_is_left_to_the_instructor(monkeypatch):
@@ -143,7 +173,7 @@ def test_a_notebook_that_keeps_crashing_is_left_to_the_instructor(monkeypatch):
 
 
 def test_grading_again_keeps_the_earlier_table(tmp_path):
-    (tmp_path / "ada.txt").touch()
+    (tmp_path / "ada.py").touch()
     (tmp_path / "graded-1").mkdir()
     (tmp_path / "graded-1/grades.csv").write_text("my marks")
     assert make_grade("PROBLEM=1", f"SUBMITTED={tmp_path}").returncode == 0

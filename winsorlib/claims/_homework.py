@@ -31,6 +31,13 @@ def _as_argument(value: Any) -> str:
     return f"np.array({_shown(value)})" if isinstance(value, np.ndarray) else _shown(value)
 
 
+def _flat(value: Any) -> list[complex]:
+    """SciPy's solvers wrap a number in an array, and its Lambert's W is complex."""
+    if isinstance(value, tuple | list):
+        return [number for part in value for number in _flat(part)]
+    return list(np.asarray(value, complex).ravel())
+
+
 def _itself(result: Any) -> Any:
     return result
 
@@ -52,16 +59,14 @@ class _Call:
         case: str,
         *,
         of: Callable[[Any], Any] = _itself,
-        rtol: float = 1e-4,
+        rtol: float = 1e-3,
         atol: float = 1e-12,
     ) -> None:
         def is_close(found: Any) -> bool:
-            # Lambert's W is complex in SciPy, and a right answer may not have taken its real part.
-            numbers = np.squeeze(np.asarray(found, complex))
-            same_shape = numbers.shape == np.squeeze(expected).shape
-            return same_shape and np.allclose(numbers, expected, rtol, atol)
+            numbers, wanted = _flat(found), _flat(expected)
+            return len(numbers) == len(wanted) and np.allclose(numbers, wanted, rtol, atol)
 
-        margin = f", give or take {atol:g}" if atol > 1e-6 else ""
+        margin = f", to within {atol:g}" if atol > 1e-6 else f", to within {100 * rtol:g}%"
         self._require(case, of, is_close, _shown(expected) + margin)
 
     def gives_between(
@@ -103,7 +108,7 @@ def homework(part: str) -> Iterator[Callable[..., _Call]]:
 
     The block gets a function ``call(function, *arguments)``, whose result has three checks:
 
-    - ``gives(expected, case, of=None, rtol=1e-4, atol=1e-12)`` compares numbers or arrays.
+    - ``gives(expected, case, of=None, rtol=1e-3, atol=1e-12)`` compares numbers or arrays.
     - ``gives_between(low, high, case, of=None)`` includes both ends.
     - ``keeps_its_input()`` demands that the first argument is unchanged.
 

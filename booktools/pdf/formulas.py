@@ -40,7 +40,9 @@ def _symbols() -> dict[str, str]:
     symbols |= {sign: _classed("normal", _escaped(sign)) for sign in "|/.!"}
     symbols |= {rf"\{name}": name for name in ("log", "exp", "cosh", "sinh", "sin", "cos", "tanh")}
     symbols |= {rf"\{name}": name for name in ("max", "min", "inf", "sup", "lim", "quad", "sum")}
+    symbols |= {rf"\{name}": name for name in ("ln", "Pr", "arg", "det", "limsup", "liminf")}
     return symbols | {
+        r"\|": _classed("normal", "‖"),
         "-": "minus",
         "*": "ast",
         r"\{": r"\{",
@@ -65,6 +67,10 @@ _SYMBOLS = _symbols()
 _MACROS = {
     r"\frac": "frac({}, {})",
     r"\tfrac": "inline(frac({}, {}))",
+    r"\dfrac": "display(frac({}, {}))",
+    r"\widehat": "hat({})",
+    r"\widetilde": "tilde({})",
+    r"\boldsymbol": "bold({})",
     r"\binom": "binom({}, {})",
     r"\sqrt": "sqrt({})",
     r"\hat": "hat({})",

@@ -47,7 +47,7 @@
   })),
 )
 
-#let deck(number, title, book, body) = {
+#let deck(number, title, byline, book, body) = {
   set document(title: title, author: "The winsorlib developers")
   set page(paper: "presentation-16-9", margin: (x: 1.6cm, top: 1.3cm, bottom: 1.7cm), footer-descent: 0.7cm)
   set text(font: fonts, size: sizes.first(), lang: "en", region: "gb", hyphenate: false)
@@ -61,6 +61,7 @@
   page(fill: indigo, align(horizon, text(fill: white, {
     text(20pt, tracking: 2pt, upper[Lecture #number])
     block(above: 1em, below: 2.2em, text(40pt, weight: "bold", title))
+    if byline != [] { block(below: 1.5em, text(20pt, byline)) }
     text(17pt)[
       From the book _#book;_, an independent companion to the paper \
       _Winsorized mean estimation with heavy tails and adversarial contamination_ \

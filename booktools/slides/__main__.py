@@ -16,8 +16,6 @@ def main() -> None:
     site, quoter = site or current_site().as_uri(), Quoter(book)
     for lecture in wanted:
         deck, notes = (folder / f"lecture-{lecture.number}{end}.pdf" for end in ("", "-notes"))
-        for old in (deck, notes):  # which must not pass for the result of a failed build
-            old.unlink(missing_ok=True)
         outline = read_outline(lecture.source("lecture"), quoter)
         write_deck(lecture, outline, book, deck)
         write_notes(lecture, outline, book, site, notes)

@@ -1,11 +1,14 @@
 """Typeset a lecture's slides."""
 
+import base64
 import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from docutils import nodes
+from PIL import Image
 
+from booktools import ROOT
 from booktools.course.plan import Lecture
 from booktools.pdf.markup import Writer, is_box
 from booktools.pdf.pages import Page
@@ -13,6 +16,10 @@ from booktools.pdf.typesetting import call, content, escaped, string, typeset
 from booktools.slides.outline import Outline, Slide
 from booktools.slides.quoting import Quote
 
+_FRAME = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}">'
+    '<image width="{0}" height="{1}" href="{2}"/></svg>'
+)
 _LAST_STOP = re.compile(r"(?<!\\)[.,](?=(\s|\\end\{\w+\}|\\tag\{.+?\}|\\\]|\$)*$)")
 
 
@@ -39,6 +46,15 @@ class _SlideWriter(Writer):
             tex = _LAST_STOP.sub("", node.astext())
             node = nodes.math_block("", tex, nowrap=node.get("nowrap"))
         return self.write(node)
+
+    def _image(self, node: nodes.Element) -> str:
+        path = Path(ROOT, node["uri"])
+        if path.suffix == ".svg":
+            return super()._image(node)
+        with Image.open(path) as photo:  # in an SVG, it needs no file beside the markup
+            size, kind = photo.size, photo.get_format_mimetype()
+        data = f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+        return call("picture", string(_FRAME.format(*size, data)), string(node["alt"]))
 
     def _figure(self, node: nodes.Element) -> str:
         return self.write(node[0])
@@ -88,6 +104,7 @@ def write_deck(lecture: Lecture, outline: Outline, book: Mapping[str, Page], tar
     writer = _SlideWriter(problem, book, handout=True)
     chapters = ", ".join(str(book[name].number) for name in lecture.chapters)
     whole = book["book/index"].title.astext()
+    byline = content(Writer(outline.page, book).write_all(outline.byline))
     opening = next(problem.tree.findall(nodes.paragraph))
     homework = call(
         "panel",
@@ -97,7 +114,7 @@ def write_deck(lecture: Lecture, outline: Outline, book: Mapping[str, Page], tar
     )
     parts = [
         '#import "slides.typ": *',
-        f"#show: deck.with({lecture.number}, {string(title)}, {string(whole)})",
+        f"#show: deck.with({lecture.number}, {string(title)}, {byline}, {string(whole)})",
         *(_slide(slide, outline, book) for slide in outline.slides),
         call(
             "slide",

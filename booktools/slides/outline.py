@@ -9,6 +9,7 @@ from docutils import nodes
 
 from booktools import ROOT, BuildError
 from booktools.course.markdown import read_markdown
+from booktools.pdf.markup import Writer
 from booktools.pdf.pages import Page
 from booktools.slides.quoting import Quote, Quoter
 
@@ -36,6 +37,7 @@ class Outline:
     """A lecture's slides, with the page that they were read from."""
 
     page: Page
+    byline: list[nodes.Node]
     slides: list[Slide]
 
     @property
@@ -46,12 +48,12 @@ class Outline:
 def read_outline(path: Path, quoter: Quoter) -> Outline:
     """Return the slides, with all that they quote."""
     page = read_markdown(path)
-    match page.tree.children:
-        case [nodes.section(children=[_, *sections])] if sections and all(
-            isinstance(section, nodes.section) for section in sections
-        ):
-            return Outline(page, [_slide(page, section, quoter) for section in sections])
-    raise BuildError(f"{page.name} must have one '# Title', and after it only '## Slides (3 min)'.")
+    if [type(node) for node in page.tree] == [nodes.section]:
+        _, *rest = page.tree[0].children
+        slides = [_slide(page, node, quoter) for node in rest if isinstance(node, nodes.section)]
+        if slides:
+            return Outline(page, rest[: -len(slides)], slides)
+    raise BuildError(f"{page.name} must start with one '# Title', and have a '##' for each slide.")
 
 
 def _slide(page: Page, section: nodes.Node, quoter: Quoter) -> Slide:
@@ -62,22 +64,26 @@ def _slide(page: Page, section: nodes.Node, quoter: Quoter) -> Slide:
         raise BuildError(f"{place}: end the heading with (3 min), or with (3 min, optional).")
     title[-1] = nodes.Text(title[-1].astext()[: timing.start()])
     slide = Slide(title, int(timing[1]), bool(timing[2]), [], [])
-    for node in rest:
-        images = list(node.findall(nodes.image))
-        if isinstance(node, nodes.section):
-            raise BuildError(f"{place}: a slide has no further headings.")
-        if images and not all(c in images or not c.astext().strip() for c in node.children):
-            raise BuildError(f"{place}: put an empty line before and after each ![...](...).")
-        if isinstance(node, nodes.block_quote):
-            slide.notes.extend(node.children)
-        elif not images:
-            slide.body.append(node)
-        for image in images:
-            try:
-                slide.body.append(_picture(page, image) or quoter.find(image["alt"], image["uri"]))
-            except BuildError as error:
-                raise BuildError(f"{place}: {error}") from None
+    try:
+        for node in rest:
+            _add(node, slide, page, quoter)
+    except BuildError as error:
+        raise BuildError(f"{place}: {error}") from None
     return slide
+
+
+def _add(node: nodes.Node, slide: Slide, page: Page, quoter: Quoter) -> None:
+    if isinstance(node, nodes.section):
+        raise BuildError("a slide has no further headings.")
+    if images := list(node.findall(nodes.image)):
+        if not all(child in images or not child.astext().strip() for child in node.children):
+            raise BuildError("put an empty line before and after each ![...](...).")
+        slide.body.extend(_picture(page, i) or quoter.find(i["alt"], i["uri"]) for i in images)
+        return
+    is_remark = isinstance(node, nodes.block_quote)
+    parts = list(node.children) if is_remark else [node]
+    Writer(page, {}).write_all(parts)  # which fails here, where the slide can be named
+    (slide.notes if is_remark else slide.body).extend(parts)
 
 
 def _picture(page: Page, image: nodes.image) -> nodes.image | None:
@@ -85,6 +91,6 @@ def _picture(page: Page, image: nodes.image) -> nodes.image | None:
     if not Path(image["uri"]).suffix:
         return None
     path = Path(ROOT, page.name).parent / unquote(image["uri"])
-    if path.suffix != ".svg" or not path.is_file():
-        raise BuildError(f"{path} is not an SVG file.")
+    if path.suffix.lower() not in (".svg", ".png", ".jpg", ".jpeg") or not path.is_file():
+        raise BuildError(f"{path} is not a file of SVG, PNG or JPEG.")
     return nodes.image(uri=str(path), alt=image["alt"])

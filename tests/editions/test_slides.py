@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 from booktools import BUILD, ROOT, BuildError
@@ -106,10 +107,23 @@ def test_an_instructor_can_add_a_slide(book, tmp_path):
     assert not re.search("draft|aside|In the library", shown)
 
 
+def test_an_instructor_can_add_a_name_a_photo_and_other_tex(book, tmp_path):
+    Image.new("RGB", (30, 20), "red").save(tmp_path / "photo.png")
+    tex = r"\Pr(\widehat x) \dfrac12 \ln \|\boldsymbol y\|"
+    shown = deck_of(
+        f"Dr Ada\n\n## A (1 min)\nSo\n$$\n{tex}\n$$\nholds.\n\n![](photo.png)", book, tmp_path
+    )
+    assert "Pr" in shown
+    assert "$" not in shown
+    title, slide, _ = PdfReader(tmp_path / "deck.pdf").pages
+    assert "Dr Ada" in title.extract_text()
+    assert [picture.image.size for picture in slide.images] == [(30, 20)]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("words", "must have one '# Title'"),
+        ("words", "must start with one '# Title'"),
         ("## A", r"“A”: end the heading with \(3 min\)"),
         ("## A (1 min)\n### B", "no further headings"),
         ("## A (1 min)\n![Lemma Z.9]()", r"“A \(1 min\)”: the chapters have no Lemma Z.9"),
@@ -117,8 +131,13 @@ def test_an_instructor_can_add_a_slide(book, tmp_path):
         ("## A (1 min)\n![adversary](1)", "must be at one place of chapter 1"),
         ("## A (1 min)\n![Recap](99)", "there is no chapter 99"),
         ("## A (1 min)\nSee ![(1)]()", "put an empty line"),
-        ("## A (1 min)\n![](photo.png)", "is not an SVG file"),
-        ("## A (1 min)\n$\\foo$", "cannot be converted"),
+        ("## A (1 min)\n![](photo.png)", "is not a file of SVG, PNG or JPEG"),
+        ("## A (1 min)\n$\\foo$", r"“A \(1 min\)”: .* cannot be converted"),
+        ("## A (1 min)\n$x+1\n\n$y$", "line 4: a dollar sign has no partner"),
+        ("## A (1 min)\n\\(x\\)", "between dollar signs"),
+        ("## A (1 min)\n![Lemma B.1]", "must be followed by"),
+        ("## A (1 min)\n\n##B (1 min)", "line 5: a heading needs a space"),
+        ("## A (1 min)\n> remark\ntext", "needs an empty line"),
         ("## A (1 min)\n" + "- a line\n" * 30, "the slide “A” is too full"),
     ],
 )

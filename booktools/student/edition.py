@@ -4,6 +4,7 @@ What is withheld is taken out of each source before Sphinx reads it, so that it 
 a picture or the search index. Sphinx copies the downloads from the disk, so those are written anew.
 """
 
+import dataclasses
 import posixpath
 from pathlib import Path
 from typing import Any
@@ -31,9 +32,10 @@ def _is_kept(cell: Any, before: Any, *, released: bool) -> bool:
     return "marking" not in tags and (released or "solution" not in tags)
 
 
-def _for_students(app: Sphinx, docname: str, text: str) -> str:
+def _for_students(app: Sphinx, docname: str, text: str, *, is_web_page: bool) -> str:
+    texts = dataclasses.replace(_texts(app), is_web_page=is_web_page)
     if docname == _INSTALLING:
-        return _texts(app).installing
+        return texts.installing
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return text
     notebook = nbformat.reads(text, 4)
@@ -42,25 +44,23 @@ def _for_students(app: Sphinx, docname: str, text: str) -> str:
         released = docname in app.config.released_problems
         pairs = zip(cells, [None, *cells], strict=False)
         cells[:] = [cell for cell, before in pairs if _is_kept(cell, before, released=released)]
-        cells.insert(1, new_markdown_cell(_texts(app).problem(released=released), id="starter"))
+        cells.insert(1, new_markdown_cell(texts.problem(released=released), id="starter"))
     for i, cell in enumerate(cells):
         if "in-clone" in cell.metadata.get("tags", []):
-            cells[i] = new_markdown_cell(_texts(app).front, id=cell.id)
+            cells[i] = new_markdown_cell(texts.front, id=cell.id)
     return str(nbformat.writes(notebook))
 
 
 def _change_source(app: Sphinx, docname: str, source: list[str]) -> None:
-    source[0] = _for_students(app, docname, source[0])
+    source[0] = _for_students(app, docname, source[0], is_web_page=app.builder.format == "html")
 
 
 def _resolve_links(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Link to the site's own files by relative addresses, which work under any path."""
-    for link in list(doctree.findall(nodes.reference)):
+    for link in doctree.findall(nodes.reference):
         if (address := link.get("refuri", "")).startswith(UNKNOWN_SITE):
             file = address.removeprefix(f"{UNKNOWN_SITE}/")
             link["refuri"] = posixpath.relpath(file, posixpath.dirname(docname))
-            if app.builder.format != "html":
-                link.replace_self(link.children)
 
 
 def _add_script(app: Sphinx) -> None:
@@ -74,7 +74,7 @@ def _write_downloads(app: Sphinx, failure: Exception | None) -> None:
     starters = {lecture.problem: starter(lecture) for lecture in lectures()}
     for page in app.env.found_docs:
         path = Path(app.outdir, "_sources", app.env.doc2path(page, base=False))
-        text = _for_students(app, page, path.read_text("utf-8"))
+        text = _for_students(app, page, path.read_text("utf-8"), is_web_page=False)
         if path.suffix == ".ipynb":
             notebook = starters.get(page) or nbformat.reads(text, 4)
             if _texts(app).repository:

@@ -15,12 +15,20 @@ class Texts:
     wheel: str
     site: str | None
     repository: str | None  # as "owner/name"
+    is_web_page: bool = True  # and not the PDF or a download
 
     def _address(self, file: str) -> str:
         return f"{self.site or UNKNOWN_SITE}/{file}"
 
+    def _link(self, words: str, file: str) -> str:
+        return f"[{words}]({self._address(file)})" if self.site or self.is_web_page else words
+
     @property
     def _command(self) -> str:
+        if not self.is_web_page:  # which cannot know the address, or would break it across lines
+            return (
+                f"*Copy the command from {self._link('the front page of the site', 'index.html')}.*"
+            )
         return f'```sh\npip install "winsorlib[notebooks] @ {self._address(self.wheel)}"\n```'
 
     @property
@@ -29,7 +37,7 @@ class Texts:
             "**To run the code**, download a chapter as a notebook, with the button at the top of "
             "its web page. One command [installs the library](reference/building.md), under "
             f"Python 3.11 or newer:\n\n{self._command}\n\n**To read on paper**, there is "
-            f"[a PDF]({self._address(PDF)}) that leaves out the code."
+            f"{self._link('a PDF', PDF)} that leaves out the code."
         )
 
     def problem(self, *, released: bool) -> str:
@@ -54,7 +62,7 @@ You need Python 3.11 or newer. This command installs `winsorlib`, and all that t
 {self._command}
 
 If the site asks for a login, pip cannot reach it. Then download
-[the library's file]({self._address(self.wheel)}) in your browser, and in its folder run:
+{self._link("the library's file", self.wheel)} from the site in your browser, and in its folder run:
 
 ```sh
 pip install "./{self.wheel}[notebooks]"

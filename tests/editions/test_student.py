@@ -107,6 +107,11 @@ def test_only_a_released_solution_is_anywhere_and_no_hidden_test_is(contents, nu
         assert phrase in contents["winsorlib.pdf"]
 
 
+def test_no_file_but_a_web_page_leaves_the_address_open(contents):
+    unknown = {name for name, text in contents.items() if "addressofthissite" in text}
+    assert {Path(name).suffix for name in unknown} == {".html"}
+
+
 def test_no_picture_is_there_that_no_page_shows(site):
     pages = "".join(path.read_text("utf-8") for path in site.glob("book/**/*.html"))
     assert all(picture.name in pages for picture in (site / "_images").iterdir())

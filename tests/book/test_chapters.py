@@ -145,6 +145,9 @@ def test_every_part_of_a_problem_has_a_hint_and_a_solution(name):
     assert all("solution" in tags(cell) for cell in solved)
     assert sum("check" in tags(cell) for cell in solved) >= 3
     homework = [tag for cell in solved for tag in tags(cell) if tag in ("answer", "marking")]
+    for cell in (cell for cell in solved if "marking" in tags(cell)):
+        # Outside a function, a test could change a variable that a later solution uses.
+        assert [type(node) for node in ast.parse(source(cell)).body] == [ast.FunctionDef]
     assert homework == ["answer", "marking"] * (len(homework) // 2)
     assert sum(cell["metadata"].get("points", 0) for cell in solved) == 10
 

@@ -9,8 +9,8 @@ from winsorlib.claims import homework
 
 
 def failure(check):
-    with pytest.raises(AssertionError) as caught, homework("c") as call:
-        check(call)
+    with pytest.raises(AssertionError) as caught:
+        homework("c")(check)
     return str(caught.value)
 
 
@@ -46,8 +46,7 @@ def test_a_result_of_another_value_or_form_fails(result):
     "result", [(1, 1), np.ones(2), np.ones((1, 2)), [1 + 0j, 1.0001], (np.ones(1), 1)]
 )
 def test_any_form_of_the_right_numbers_passes(result, capsys):
-    with homework("c") as call:
-        call(lambda: result).gives([1, 1], "a pair")
+    homework("c")(lambda call: call(lambda: result).gives([1, 1], "a pair"))
     assert capsys.readouterr().out == "Part (c) passes these checks.\n"
 
 
@@ -63,9 +62,12 @@ def test_a_function_may_change_its_input_unless_that_is_forbidden():
         return x[0]
 
     x = np.array([2, 1])
-    with homework("c") as call:
+
+    @homework("c")
+    def checks(call):
         call(least, x).gives(1, "two values")
         call(min, x).keeps_its_input()
+
     assert x.tolist() == [2, 1]
     assert "[2, 1]\n  Got:      [1, 2]" in failure(lambda call: call(least, x).keeps_its_input())
 
@@ -75,6 +77,6 @@ def test_a_warning_is_no_failure(capsys):
         warnings.warn("careful", RuntimeWarning, stacklevel=1)
         return 1
 
-    with warnings.catch_warnings(record=True), homework("c") as call:
-        call(warned).gives(1, "a warning")
+    with warnings.catch_warnings(record=True):
+        homework("c")(lambda call: call(warned).gives(1, "a warning"))
     assert capsys.readouterr() == ("Part (c) passes these checks.\n", "")

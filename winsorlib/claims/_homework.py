@@ -3,9 +3,9 @@
 import copy
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr
-from functools import cached_property
+from collections.abc import Callable
+from contextlib import redirect_stderr
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -102,11 +102,11 @@ class _Call:
         raise AssertionError(f"{message}  Got:      {_shown(found)}")
 
 
-@contextmanager
-def homework(part: str) -> Iterator[Callable[..., _Call]]:
-    """Check the answer to one part of a problem.
+def homework(part: str) -> Callable[[Callable[..., None]], None]:
+    """Check the answer to one part of a problem, by running the decorated function at once.
 
-    The block gets a function ``call(function, *arguments)``, whose result has three checks:
+    Being in a function, the checks change none of the student's variables. Its argument is a
+    function ``call(function, *arguments)``, whose result has three checks:
 
     - ``gives(expected, case, of=None, rtol=1e-3, atol=1e-12)`` compares numbers or arrays.
     - ``gives_between(low, high, case, of=None)`` includes both ends.
@@ -124,11 +124,16 @@ def homework(part: str) -> Iterator[Callable[..., _Call]]:
     Examples
     --------
     >>> from winsorlib.claims import homework
-    >>> with homework("a") as call:
+    >>> @homework("a")
+    ... def checks_of_a(call):
     ...     call(abs, -2).gives(2, "a negative number")
     Part (a) passes these checks.
     """
-    # nbgrader would take any text on standard error for a failure.
-    with warnings.catch_warnings(action="default"), redirect_stderr(sys.stdout):
-        yield lambda function, *arguments: _Call(part, function, *arguments)
-    print(f"Part ({part}) passes these checks.")
+
+    def run(checks: Callable[..., None]) -> None:
+        # nbgrader would take any text on standard error for a failure.
+        with warnings.catch_warnings(action="default"), redirect_stderr(sys.stdout):
+            checks(partial(_Call, part))
+        print(f"Part ({part}) passes these checks.")
+
+    return run

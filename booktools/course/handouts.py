@@ -58,12 +58,15 @@ class _SolutionWriter(_SheetWriter):
         asked = call("asked", content(question), sticky="true")
         rows = (f"({marks}, {content(text)})" for marks, text in self._scheme[letter])
         scheme = call("scheme", string(letter), *rows)
-        if "solution" in texts:
-            return "\n\n".join([asked, call("solution", content(texts["solution"])), scheme])
-        code = "; ".join(filter(None, imports(self._lecture).splitlines()))
-        needs = call("footline", content(f"The code needs {call('raw', string(code))}"))
-        # The last part has a page of its own, which the instructor can keep back.
-        return "\n\n".join([needs, "#pagebreak(weak: true)", asked, scheme, _key(self._lecture)])
+        if "solution" not in texts:  # on a page of its own, which the instructor can keep back
+            return "\n\n".join(["#pagebreak(weak: true)", asked, scheme, _key(self._lecture)])
+        parts = [asked, call("solution", content(texts["solution"])), scheme]
+        if letter == "a":
+            code = "; ".join(filter(None, imports(self._lecture).splitlines()))
+            parts.insert(
+                0, call("footline", content(f"The code needs {call('raw', string(code))}"))
+            )
+        return "\n\n".join(parts)
 
 
 def marking_scheme(lecture: Lecture) -> dict[str, list[tuple[int, str]]]:

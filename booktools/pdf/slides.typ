@@ -15,14 +15,16 @@
   })
 }
 
-#let listing(columns, ..cells) = {
+// A table that is a little too wide is set smaller, and only a much wider one wraps.
+#let listing(columns, ..cells) = layout(area => {
   let cells = cells.pos()
-  set text(size: 0.85em)
-  align(center, block(stroke: (y: 1pt), table(
+  let whole(size) = text(size, block(stroke: (y: 1pt), table(
     columns: columns, align: left, inset: (x: 0.5em, y: 0.4em), stroke: (x, y) => (top: if y == 1 { 0.6pt }),
     ..cells.slice(0, columns).map(strong), ..cells.slice(columns),
   )))
-}
+  let fitting = (0.85em, 0.8em, 0.75em, 0.7em).find(size => measure(whole(size)).width <= area.width)
+  block(width: 100%, align(center, whole(if fitting == none { 0.8em } else { fitting })))
+})
 
 #let printed(output) = block(width: 100%, inset: 0.6em, fill: luma(96%), raw(output, block: true))
 #let code(source, language, ..) = block(width: 100%, inset: 0.6em, fill: luma(96%), raw(source, lang: language, block: true))

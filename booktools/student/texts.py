@@ -33,11 +33,11 @@ class Texts:
 
     @property
     def front(self) -> str:
+        paper = f"**To read on paper**, there is {self._link('a PDF', PDF)} without the code."
         return (
             "**To run the code**, download a chapter as a notebook, with the button at the top of "
             "its web page. One command [installs the library](reference/building.md), under "
-            f"Python 3.11 or newer:\n\n{self._command}\n\n**To read on paper**, there is "
-            f"{self._link('a PDF', PDF)} that leaves out the code."
+            f"Python 3.11 or newer:\n\n{self._command}\n\n{paper * self.is_web_page}"
         )
 
     def problem(self, *, released: bool) -> str:

@@ -293,9 +293,9 @@ def test_the_download_has_the_changes_and_no_output_of_other_code(scratch):
 def test_each_part_of_a_problem_has_a_place_whose_check_tells_right_from_missing(visit, lecture):
     page = visit(lecture.problem.removeprefix("book/"))
     parts = page.locator("section:has(> h2)")
-    assert parts.count() == 6
+    assert parts.count() == 7
     parts.first.get_by_role("textbox").fill("Notes in plain words hold up no later part.")
-    for letter, part in zip("abcdef", parts.all(), strict=True):
+    for letter, part in zip("abcdefg", parts.all(), strict=True):
         place = part.locator("> .cell").first
         expect(place.get_by_role("textbox")).to_be_visible()
         task = lecture.tasks().get(letter)

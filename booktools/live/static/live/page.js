@@ -140,12 +140,12 @@ for (const [i, made] of article.querySelectorAll(".cell:has(.cell_input)").entri
   enter(made, { id: book.cells[i].id, original: book.cells[i].code });
 }
 for (const [i, { id, code, check }] of book.parts.entries()) {
-  const hint = article.querySelectorAll(".hint")[i];
-  hint.before(cellElement());
-  enter(hint.previousSibling, { id: `work-${id}`, original: code });
+  const part = article.querySelectorAll("section:has(> h2)")[i];
+  // The last part has no hint, and its cell then ends it.
+  const put = (made) => part.insertBefore(made, part.querySelector(":scope > .hint"));
+  enter(put(cellElement()), { id: `work-${id}`, original: code });
   if (!check) continue;
-  hint.before(cellElement("Code of the check"));
-  enter(hint.previousSibling, { id: `check-${id}`, original: check, isCheck: true });
+  enter(put(cellElement("Code of the check")), { id: `check-${id}`, original: check, isCheck: true });
 }
 for (const exercise of article.querySelectorAll(".exercise")) {
   const id = exercise.id.replace("exercise-", "");

@@ -43,21 +43,35 @@ def course(pdf):
     return ROOT / "_build" / "course"
 
 
+def by_nbgrader(course, term, number, work):
+    """Follow the instructors' page, and return each student's points."""
+    folder = shutil.copytree(course / "instructor" / "nbgrader", term / "course")
+    name = f"problem-{number}"
+    for student, notebook in work.items():
+        (folder / "submitted" / student / name).mkdir(parents=True)
+        (folder / "submitted" / student / name / f"{name}.ipynb").write_text(json.dumps(notebook))
+    for command in (["autograde", name], ["export", "--assignment", name]):
+        subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd=folder, check=True)
+    with (folder / "grades.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert {(row["assignment"], row["max_score"]) for row in rows} == {(name, "10.0")}
+    return {row["student_id"]: float(row["score"]) for row in rows}
+
+
+@pytest.mark.parametrize("number", PLAN)
+def test_nbgrader_gives_the_solutions_full_marks_and_no_work_none(course, tmp_path, number):
+    work = {"right": submission(number), "idle": starter(PLAN[number])}
+    assert by_nbgrader(course, tmp_path, number, work) == {"right": 10, "idle": 0}
+
+
 def test_nbgrader_is_fair_to_damaged_notebooks(course, tmp_path):
-    folder = shutil.copytree(course / "instructor" / "nbgrader", tmp_path / "course")
     cheat = starter(PLAN[2])
     for cell in cheat.cells:
         cell.source = "pass" if cell.id.startswith("check-") else cell.source
     slip = next(slip for slip in SLIPS if slip[:2] == (2, "e"))
     work = damaged() | {"cheat": cheat, "slip": submission(*slip)}
-    for student, notebook in work.items():
-        (folder / "submitted" / student / "problem-2").mkdir(parents=True)
-        (folder / f"submitted/{student}/problem-2/problem-2.ipynb").write_text(json.dumps(notebook))
-    for command in (["autograde", "problem-2"], ["export", "--assignment", "problem-2"]):
-        subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd=folder, check=True)
-    with (folder / "grades.csv").open() as file:
-        scores = [(row["student_id"], float(row["score"])) for row in csv.DictReader(file)]
-    assert sorted(scores) == sorted((dict.fromkeys(work, 10) | {"cheat": 0, "slip": 7}).items())
+    expected = dict.fromkeys(work, 10) | {"cheat": 0, "slip": 7}
+    assert by_nbgrader(course, tmp_path, 2, work) == expected
 
 
 @pytest.mark.parametrize("number", PLAN)

@@ -3,7 +3,7 @@ logo: book/_static/logo.svg
 author: The winsorlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
+exclude_patterns: [.venv*, _build*, .pytest_cache, "**.ipynb_checkpoints"]
 
 # booktools.site has the notebooks run, several at a time, and reuses their last run.
 execute:

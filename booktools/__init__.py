@@ -25,4 +25,5 @@ def command(main: Callable[[], None]) -> None:
     except BuildError as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second press would show a traceback
         sys.exit("Interrupted.")

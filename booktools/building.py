@@ -13,8 +13,8 @@ from booktools import BUILD, ROOT, BuildError
 from booktools.sources import is_current, rebuilding
 
 
-def build(builder: str, folder: Path, *extensions: str, **settings: Any) -> Sphinx:
-    """Build into a subfolder that is named after the builder. Any warning is an error."""
+def build(builder: str, draft: Path, *extensions: str, **settings: Any) -> Sphinx:
+    """Build into a draft of `replacing`, with scratch files beside it. Any warning is an error."""
     toc = {"external_toc_path": (ROOT / "_toc.yml").as_posix(), "latex_individualpages": False}
     config, _ = get_final_config(user_yaml=ROOT / "_config.yml", cli_config=toc, sourcedir=ROOT)
     config["extensions"] += extensions
@@ -25,8 +25,8 @@ def build(builder: str, folder: Path, *extensions: str, **settings: Any) -> Sphi
             app = Sphinx(
                 ROOT,
                 None,
-                folder / builder,
-                folder / "doctrees",
+                draft,
+                draft.with_name("doctrees"),
                 builder,
                 config,
                 status=None,
@@ -47,8 +47,8 @@ def current_site() -> Path:
     """Return the site of `make book` if it is up to date, or else one from the stored outputs."""
     if is_current(BUILD / "html"):
         return BUILD / "html"
-    if not is_current(folder := BUILD / "stored"):
+    if not is_current(folder := BUILD / "stored-site"):
         print("Building the site from the stored outputs.", flush=True)
-        with rebuilding(folder):
-            build("html", folder, run_chapters=False)
-    return folder / "html"
+        with rebuilding(folder) as draft:
+            build("html", draft, run_chapters=False)
+    return folder

@@ -15,7 +15,7 @@ import tomllib
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from booktools import ROOT, BuildError
+from booktools import ROOT, BuildError, owned
 from booktools.processes import call
 
 VENV = ROOT / ".venv"
@@ -51,8 +51,9 @@ def prepare(extra: str) -> None:
         return
     print(f'Installing the packages of "{extra}" into .venv. This can take minutes.', flush=True)
     install = ["install", "-q", "--no-compile", "--constraint", "requirements.txt", "--editable"]
-    if call(PYTHON, "-m", "pip", *install, f".[{extra}]"):
-        raise BuildError("The installation failed, as pip explains above.")
+    with owned.noting(VENV):
+        if call(PYTHON, "-m", "pip", *install, f".[{extra}]"):
+            raise BuildError("The installation failed, as pip explains above.")
     # pip would compile on one core. As there, a file that does not compile is no error.
     call(PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j", "0", VENV)
     # Building the font cache inside a chapter would add a message to its output.
@@ -63,13 +64,13 @@ def prepare(extra: str) -> None:
 
 
 def _usable() -> _Record | None:
-    """Return the record of .venv, or else say why it will not do."""
+    """Return the record of .venv, or else say why it will not do. Raise if it must stay."""
     if not os.path.lexists(VENV):
         return None
     try:
         record = _Record(**json.loads(_RECORD.read_text("utf-8")))
     except (OSError, ValueError, TypeError):
-        reason = "it is unfinished, or was made in some other way"
+        reason = "it was made in some other way"
     else:
         if record.checkout != str(ROOT):
             reason = "it was made for another folder"
@@ -79,6 +80,13 @@ def _usable() -> _Record | None:
             reason = "it was made with another Python"
         else:
             return record
+    theirs = {*owned.files(VENV)} - owned.unchanged(VENV) - {_RECORD.name}
+    if theirs or VENV.is_symlink() or VENV.is_file():
+        held = f" It holds what may be yours: {owned.listed(theirs)}." if theirs else ""
+        raise BuildError(
+            f"These commands need a new {VENV}, since {reason}.{held}\n"
+            "Rename or delete it, and run the command again."
+        )
     print(f"Rebuilding .venv: {reason}.", flush=True)
     return None
 
@@ -89,14 +97,14 @@ def _create() -> _Record:
             "This Python cannot make an environment: it lacks the module venv or ensurepip.\n"
             f"On Debian or Ubuntu, run: sudo apt install python3.{sys.version_info.minor}-venv"
         )
-    if VENV.is_symlink() or VENV.is_file():
-        VENV.unlink()
-    elif VENV.exists():
+    if VENV.exists():  # `_usable` has found nothing of the user's in it
         shutil.rmtree(VENV)
+    VENV.mkdir()
     # The running Python may be that of the .venv which has just been removed.
     base = getattr(sys, "_base_executable", sys.executable)
-    if call(base, "-m", "venv", VENV):
-        raise BuildError(f"{base} could not make {VENV}, as shown above.")
+    with owned.noting(VENV):
+        if call(base, "-m", "venv", VENV):
+            raise BuildError(f"{base} could not make {VENV}, as shown above.")
     record = _Record(str(ROOT), _identity())
     record.save()
     return record

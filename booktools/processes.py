@@ -19,7 +19,7 @@ def call(*command: str | Path, env: Mapping[str, str] | None = None) -> int:
     if sys.platform == "win32":  # which has no SIGTERM; each command ends its own kernels
         return call_interactive(*command, env=env)
     received: list[int] = []
-    with _handling(received.append):
+    with handling(received.append):
         child = subprocess.Popen(command, cwd=ROOT, env=env)
         # Kernels and browsers leave our process group, and may outlive their parents. So the
         # descendants are noted as they appear.
@@ -36,12 +36,13 @@ def call(*command: str | Path, env: Mapping[str, str] | None = None) -> int:
 def call_interactive(*command: str | Path, env: Mapping[str, str] | None = None) -> int:
     """Return the exit status of a command that may decline Ctrl-C, or open the user's browser."""
     child = subprocess.Popen(command, cwd=ROOT, env=env)
-    with _handling(lambda number: child.terminate() if number == signal.SIGTERM else None):
+    with handling(lambda number: child.terminate() if number == signal.SIGTERM else None):
         return child.wait()
 
 
 @contextlib.contextmanager
-def _handling(handler: Callable[[int], None]) -> Iterator[None]:
+def handling(handler: Callable[[int], None]) -> Iterator[None]:
+    """Pass Ctrl-C and SIGTERM to `handler`, so that they interrupt nothing."""
     numbers = (signal.SIGINT, signal.SIGTERM)
     before = {number: signal.signal(number, lambda n, _: handler(n)) for number in numbers}
     try:

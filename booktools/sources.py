@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import re
-import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from booktools import ROOT
+from booktools.owned import replacing
 
 _ALL = ("book", "booktools", "_config.yml", "_toc.yml")
 _STAMP = ".sources"
@@ -41,13 +41,13 @@ def is_current(folder: Path) -> bool:
 
 
 @contextlib.contextmanager
-def rebuilding(folder: Path) -> Iterator[None]:
-    """Empty a folder for a build, and mark it as current if the build succeeds."""
+def rebuilding(folder: Path) -> Iterator[Path]:
+    """Do as `replacing`, and mark the result as current unless a source changed meanwhile."""
     before = fingerprint(*_ALL, with_times=True)
-    shutil.rmtree(folder, ignore_errors=True)
-    yield
-    if before == fingerprint(*_ALL, with_times=True):
-        (folder / _STAMP).write_text(fingerprint(*_ALL), "ascii")
+    with replacing(folder) as draft:
+        yield draft
+        if before == fingerprint(*_ALL, with_times=True):
+            (draft / _STAMP).write_text(fingerprint(*_ALL), "ascii")
 
 
 def _files(*names: str) -> list[Path]:

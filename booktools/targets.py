@@ -4,15 +4,18 @@ import glob
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from booktools import BUILD, ROOT, BuildError
+from booktools import BUILD, ROOT, BuildError, owned
 from booktools.environment import PYTHON, SCRIPTS, prepare
 from booktools.processes import call, call_interactive
-from booktools.sources import rebuilding
+
+# Under these a chapter would lose its figures or its assertions, or run other code.
+_UPSETTING = ("MPLBACKEND", "PLOTLY_RENDERER", "PYTHONOPTIMIZE", "PYTHONSTARTUP")
 
 
 class _StoppedError(Exception):
@@ -22,12 +25,7 @@ class _StoppedError(Exception):
 def book() -> None:
     """Run every chapter, and build the site."""
     prepare("site")
-    with rebuilding(BUILD / "html"):
-        _run(PYTHON, "-m", "booktools.run")  # inside Sphinx, a failure would come with a traceback
-        for old in (".doctrees", "jupyter_execute"):
-            shutil.rmtree(BUILD / old, ignore_errors=True)
-        _run(SCRIPTS / "jupyter-book", "build", ".", "-W", "--keep-going", "--nitpick", "--quiet")
-    print("Open", (BUILD / "html" / "book" / "index.html").as_uri())
+    _run(PYTHON, "-m", "booktools.site")
 
 
 def test() -> None:
@@ -41,7 +39,11 @@ def test() -> None:
 def live() -> None:
     """Serve the site with cells that run. Changes are saved in my-work, or in MY_WORK=folder."""
     prepare("live")
-    _run(PYTHON, "-m", "booktools.live")
+    try:
+        _run(PYTHON, "-m", "booktools.live")
+    except KeyboardInterrupt:  # which is how the server is meant to end
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        sys.exit(0)
 
 
 def pdf() -> None:
@@ -52,7 +54,7 @@ def pdf() -> None:
 
 def course() -> None:
     """Write the homework for students and for instructors."""
-    prepare("course")
+    prepare("pdf")
     _run(PYTHON, "-m", "booktools.course")
 
 
@@ -69,7 +71,7 @@ def slides() -> None:
 
 
 def grade() -> None:
-    """Grade the notebooks that a class has handed in: PROBLEM=2 SUBMITTED=folder."""
+    """Grade the notebooks that a class has handed in: PROBLEM=2 SUBMITTED=a folder or zip."""
     prepare("site")
     _run(PYTHON, "-m", "booktools.grading")
 
@@ -133,9 +135,13 @@ def pins() -> None:
 
 
 def clean() -> None:
-    """Remove all that was built."""
-    if BUILD.exists():
-        shutil.rmtree(BUILD)
+    """Remove all that was built, apart from what you have changed or added."""
+    outputs = [BUILD / name for name in ("html", "student", "slides", "course")]
+    caches = [BUILD / "stored-site", BUILD / "pages", *BUILD.glob("runs/*/*")]
+    for folder in [*outputs, *caches, BUILD]:
+        owned.remove(folder)
+    if left := owned.files(BUILD):
+        print(f"Kept in {BUILD}, as yours or an earlier release's: {owned.listed(left)}.")
 
 
 _FOR_READERS = [book, test, live, pdf, course, student, slides, grade, lab]
@@ -152,7 +158,8 @@ def _pytest(*arguments: str) -> None:
 def _run(*command: str | Path, call: Callable[..., int] = call) -> None:
     # Jupyter starts its kernel with the first python on the path. Windows needs UTF-8 named.
     path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
-    if call(*command, env=os.environ | {"PATH": path, "PYTHONUTF8": "1"}):
+    env = {name: value for name, value in os.environ.items() if name not in _UPSETTING}
+    if call(*command, env=env | {"PATH": path, "PYTHONUTF8": "1", "MATPLOTLIBRC": os.devnull}):
         raise _StoppedError
 
 
@@ -178,6 +185,9 @@ def main(arguments: list[str]) -> int | str:
             TARGETS[name]()
     except BuildError as error:
         return str(error)
-    except (_StoppedError, KeyboardInterrupt):
+    except _StoppedError:
+        return 1
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second press would show a traceback
         return 1
     return 0

@@ -10,7 +10,6 @@ import itertools
 import math
 import multiprocessing
 import platform
-import resource
 import runpy
 import statistics
 import subprocess
@@ -60,7 +59,12 @@ def heavy_tailed(*shape):
 
 
 def peak_megabytes(who):
-    return resource.getrusage(who).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    if sys.platform == "win32":
+        return math.nan
+    import resource
+
+    usage = resource.getrusage(getattr(resource, f"RUSAGE_{who}"))
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def ours(x, workers=1):
@@ -194,7 +198,7 @@ def on_dask(n):
     seconds = time.perf_counter() - start
     # The values are uniform, so the estimate has a standard error below 1/√n.
     assert abs(mean - 0.5) < 5 / math.sqrt(n)
-    return seconds, peak_megabytes(resource.RUSAGE_SELF)
+    return seconds, peak_megabytes("SELF")
 
 
 def dask():
@@ -229,7 +233,7 @@ def tables():
         ),
     }
     report("Tables 1 and 2 in full", best_times(tasks, 3), "draws by Generator.pareto")
-    print(f"  peak memory: {peak_megabytes(resource.RUSAGE_CHILDREN):.0f} MB")
+    print(f"  peak memory: {peak_megabytes('CHILDREN'):.0f} MB")
 
 
 def of_data():

@@ -22,12 +22,14 @@ jobs:
       name: github-pages
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # the version of the library is the time of its last change
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - id: pages
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - name: Build the site
         run: make student
         env:
@@ -38,13 +40,25 @@ jobs:
       - name: Put the site on the branch that the launch buttons open
         if: ${{ !github.event.repository.private }}
         run: |
+          email=github-actions@users.noreply.github.com
+          subject="Publish the students' site"
+          old=$(git ls-remote origin refs/heads/gh-pages)
+          old=${old%%[[:space:]]*}
+          if [ -n "$old" ]; then
+            git fetch --quiet origin refs/heads/gh-pages
+            if [ "$(git log --format='%ce %s' "$old")" != "$email $subject" ]; then
+              echo "::error::The branch gh-pages has commits that this workflow did not make." \
+                "Nothing was published. Rename that branch, and run the workflow again."
+              exit 1
+            fi
+          fi
           export GIT_INDEX_FILE="$RUNNER_TEMP/site-index"
           git --work-tree=_build/student add --all --force
-          commit=$(git -c user.name=github-actions -c user.email=github-actions@users.noreply.github.com \
-            commit-tree -m "Publish the students' site" "$(git write-tree)")
-          git push --force origin "$commit:refs/heads/gh-pages"
-      - uses: actions/upload-pages-artifact@v3
+          commit=$(git -c user.name=github-actions -c user.email=$email \
+            commit-tree -m "$subject" "$(git write-tree)")
+          git push --force-with-lease="refs/heads/gh-pages:$old" origin "$commit:refs/heads/gh-pages"
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/student
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

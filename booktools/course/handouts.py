@@ -11,7 +11,8 @@ from booktools import BuildError
 from booktools.course.keys import KEYS, NUMBERS
 from booktools.course.markdown import read_markdown
 from booktools.course.notebooks import imports
-from booktools.course.plan import Lecture, Task, part_of
+from booktools.course.plan import Lecture, Task
+from booktools.course.tags import part_of
 from booktools.pdf.markup import Writer, is_box
 from booktools.pdf.pages import Page
 from booktools.pdf.typesetting import call, content, escaped, string, typeset

@@ -1,13 +1,14 @@
-"""Make from each problem the notebook that a student completes, and the one that grades it."""
+"""Make from each problem the notebook that a student completes."""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from booktools.course.plan import Lecture, Task, part_of
+from booktools.course.plan import Lecture
+from booktools.course.tags import part_of
 
+_UNWRITTEN = "    # YOUR CODE HERE\n    raise NotImplementedError()"
 _INSTRUCTIONS = """\
 **How to use this notebook.** It is for the parts that need code. Write your proofs and \
 explanations on paper. The hints are on the problem's sheet and on its web page, and numbers such \
@@ -22,56 +23,31 @@ front page of the book says how to install `winsorlib`.
 Matplotlib, `winsorlib` and Python's own modules. Each check must end within 30 seconds."""
 
 
-def starter(lecture: Lecture) -> Any:
-    """Return the student's notebook, which has no answer and no hidden test."""
-    unwritten = ["    # YOUR CODE HERE", "    raise NotImplementedError()"]
-    return _notebook(lecture, lambda _: unwritten, lambda task: task.checks(hidden=False))
-
-
-def solved(lecture: Lecture) -> Any:
-    """Return the notebook with its answers and hidden tests, between nbgrader's delimiters."""
-
-    def delimited(body: list[str]) -> list[str]:
-        return ["    ### BEGIN SOLUTION", *body, "    ### END SOLUTION"]
-
-    return _notebook(lecture, delimited, lambda task: task.marking)
-
-
 def imports(lecture: Lecture) -> str:
     """Return the code of the first cell."""
     return str(lecture.notebook().cells[1].source).replace("as_stated, ", "")
 
 
-def _notebook(
-    lecture: Lecture, body: Callable[[list[str]], list[str]], checks: Callable[[Task], str]
-) -> Any:
+def starter(lecture: Lecture) -> Any:
+    """Return the student's notebook, which has no answer and no hidden test."""
     problem, tasks = lecture.notebook(), lecture.tasks()
     title, _, *rest = problem.cells
     cells = [
         new_markdown_cell(_unlinked(title.source), id="title"),
         new_markdown_cell(_INSTRUCTIONS, id="instructions"),
-        _graded(imports(lecture), "imports", locked=True),
+        new_code_cell(imports(lecture), id="imports"),
     ]
     # Hints, solutions and their captions all have tags, so this takes only the questions.
     for question in (cell for cell in rest if not cell.metadata.get("tags")):
-        letter = part_of(question.source.removeprefix("## "))
+        letter = part_of(question.source)
         cells.append(new_markdown_cell(_unlinked(question.source), id=question.id))
         if letter in tasks:
-            task = tasks[letter]
             cells += [
-                _graded(task.with_bodies(body), f"answer-{letter}", solution=True),
-                _graded(
-                    checks(task), f"check-{letter}", locked=True, grade=True, points=task.points
-                ),
+                new_code_cell(tasks[letter].with_body(_UNWRITTEN), id=f"answer-{letter}"),
+                new_code_cell(tasks[letter].checks(hidden=False), id=f"check-{letter}"),
                 new_code_cell("# Use your function on the question here.", id=f"work-{letter}"),
             ]
     return new_notebook(cells=cells, metadata={"kernelspec": problem.metadata.kernelspec})
-
-
-def _graded(source: str, name: str, **role: bool | int) -> Any:
-    plain = {"solution": False, "grade": False, "locked": False, "task": False}
-    settings = {"schema_version": 3, "grade_id": name, **plain, **role}
-    return new_code_cell(source, id=name, metadata={"nbgrader": settings})
 
 
 def _unlinked(text: str) -> str:

@@ -3,13 +3,14 @@
 import ast
 import os
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
 
 from booktools import ROOT, BuildError
+from booktools.course.tags import BEGIN, check_tags, part_of
+from booktools.sources import notebooks
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,16 @@ class Task:
 
     def checks(self, *, hidden: bool) -> str:
         """Return the code of the tests, with the hidden ones or without."""
-        left_out = r" *### (BEGIN|END) HIDDEN TESTS\n?" if hidden else r"(?s) *### BEGIN HIDDEN.*"
-        return re.sub(left_out, "", self.marking).rstrip()
+        return (self.marking if hidden else self.marking.partition(BEGIN)[0]).rstrip()
 
-    def with_bodies(self, change: Callable[[list[str]], list[str]]) -> str:
-        """Return the functions alone, with a change to the lines that follow each docstring."""
+    def with_body(self, body: str) -> str:
+        """Return the functions alone, with these lines after each docstring."""
         lines, functions = self.answer.splitlines(), []
         for function in self.functions:
             if not ast.get_docstring(function):
                 raise BuildError(f"{function.name} needs a docstring, to say what to write.")
             head = lines[function.lineno - 1 : function.body[0].end_lineno]
-            body = lines[function.body[0].end_lineno : function.end_lineno]
-            functions.append("\n".join(head + change(body)))
+            functions.append("\n".join([*head, body]))
         return "\n\n\n".join(functions)
 
 
@@ -62,9 +61,7 @@ class Lecture:
         return ROOT / "course" / f"{kind}-{self.number}.md"
 
     def notebook(self) -> nbformat.NotebookNode:
-        """Return the problem as it stands in the book."""
-        notebook: nbformat.NotebookNode = nbformat.read(ROOT / f"{self.problem}.ipynb", 4)
-        return notebook
+        return read_problem(self.problem)
 
     def tasks(self) -> dict[str, Task]:
         return tasks_of(self.notebook())
@@ -74,7 +71,7 @@ def tasks_of(problem: nbformat.NotebookNode) -> dict[str, Task]:
     """Return the task of each part that has one, by its letter."""
     found, letter, answer = {}, "", ""
     for cell in problem.cells:
-        letter = part_of(cell.source.removeprefix("## ")) or letter
+        letter = part_of(cell.source) or letter
         if "answer" in cell.metadata.get("tags", []):
             answer = cell.source
         elif "marking" in cell.metadata.get("tags", []):
@@ -82,10 +79,21 @@ def tasks_of(problem: nbformat.NotebookNode) -> dict[str, Task]:
     return found
 
 
-def part_of(title: str) -> str | None:
-    """Return "c" for a title such as "(c) Write it"."""
-    match = re.match(r"\(([a-z])\) ", title)
-    return match[1] if match else None
+def read_problem(page: str) -> nbformat.NotebookNode:
+    """Return a problem as it stands in the book, if its tags are in order."""
+    try:
+        notebook: nbformat.NotebookNode = nbformat.read(ROOT / f"{page}.ipynb", 4)
+    except (OSError, ValueError, nbformat.ValidationError) as error:
+        raise BuildError(f"{page}.ipynb cannot be read as a notebook: {error}") from None
+    check_tags(f"{page}.ipynb", notebook)
+    return notebook
+
+
+def problems() -> set[str]:
+    """Return the pages that have homework, whether or not a lecture sets it."""
+    pages = (path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks())
+    unset = {page for page in pages if page.startswith("book/problems/")}
+    return unset | {lecture.problem for lecture in lectures()}
 
 
 def lectures() -> list[Lecture]:

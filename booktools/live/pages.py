@@ -9,7 +9,8 @@ from typing import Any
 import nbformat
 
 from booktools import ROOT
-from booktools.course.plan import part_of, tasks_of
+from booktools.course.plan import tasks_of
+from booktools.course.tags import part_of
 from booktools.sources import notebooks
 
 _UNWRITTEN = '    raise NotImplementedError("Write your answer in place of this line.")'
@@ -53,13 +54,13 @@ def _parts(problem: nbformat.NotebookNode) -> list[dict[str, Any]]:
     """Return the code that each part starts from, and its check if it asks for functions."""
     tasks, parts = tasks_of(problem), []
     for cell in problem.cells:
-        if letter := part_of(cell.source.removeprefix("## ")):
+        if letter := part_of(cell.source):
             part = {
                 "id": cell.id,
                 "code": f"# Try part ({letter}) here. Start each line of notes with #.\n",
             }
             if task := tasks.get(letter):
-                part["code"] = task.with_bodies(lambda _: [_UNWRITTEN])
+                part["code"] = task.with_body(_UNWRITTEN)
                 part["check"] = task.checks(hidden=True)
             parts.append(part)
     return parts

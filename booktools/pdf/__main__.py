@@ -1,14 +1,15 @@
 """``make pdf``."""
 
 from booktools import BUILD, command
+from booktools.owned import replacing
 from booktools.pdf.book import write_book
 from booktools.pdf.pages import read
 
 
 def main() -> None:
     target = BUILD / "winsorlib.pdf"
-    target.unlink(missing_ok=True)  # an old one must not pass for the result of a failed build
-    write_book(read(), target)
+    with replacing(BUILD) as draft:
+        write_book(read(), draft / target.name)
     print("Open", target.as_uri())
 
 

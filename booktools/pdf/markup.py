@@ -6,7 +6,7 @@ from pathlib import Path
 
 from docutils import nodes
 
-from booktools import ROOT, BuildError
+from booktools import BuildError
 from booktools.pdf.formulas import convert
 from booktools.pdf.outputs import html_output
 from booktools.pdf.pages import Page
@@ -192,10 +192,10 @@ class Writer:
         return call("plate", content(self.write(image)), number, content(text))
 
     def _image(self, node: nodes.Element) -> str:
-        path = Path(ROOT, node["uri"])
+        path = Path(node["uri"])
         if path.suffix != ".svg":
             raise BuildError(f"{self._page.name}: {path.name} would not be sharp. Make it SVG.")
-        return call("picture", string(path.read_text("utf-8")), string(node.get("alt", "")))
+        return call("picture", string(node["content"].decode()), string(node.get("alt", "")))
 
     # The API
 

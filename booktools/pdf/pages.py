@@ -17,7 +17,7 @@ from booktools.pdf.frames import as_svg, frames
 from booktools.run.cache import executed
 from booktools.sources import is_current, notebooks, rebuilding
 
-_FOLDER = BUILD / "print"
+_FOLDER = BUILD / "pages"
 _SLIDER = "application/vnd.plotly.v1+json"
 _FORMATS = ["image/svg+xml", "image/png", "text/html", "text/markdown", "text/plain"]
 
@@ -52,6 +52,8 @@ class _Builder(DummyBuilder):
 
     def write_doc(self, docname: str, doctree: Any) -> None:
         doctree.settings = None  # which would bring all of Sphinx's state into the pickle
+        for image in doctree.findall(nodes.image):  # whose file goes with the scratch folder
+            image["content"] = Path(self.srcdir, image["uri"]).read_bytes()
         self.trees[docname] = doctree
 
     def notebook_text(self, notebook: nbformat.NotebookNode) -> str:
@@ -69,18 +71,18 @@ def read() -> list[Page]:
     """Return the pages in the order of the contents. The PDF and the course share one reading."""
     kept = _FOLDER / "pages.pickle"
     if not is_current(_FOLDER):
-        with rebuilding(_FOLDER):
+        with rebuilding(_FOLDER) as draft:
             dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
-            kept.write_bytes(pickle.dumps(read_afresh(_FOLDER)))
+            (draft / kept.name).write_bytes(pickle.dumps(read_afresh(draft)))
     pages: list[Page] = pickle.loads(kept.read_bytes())
     return pages
 
 
-def read_afresh(folder: Path, *extensions: str, **settings: Any) -> list[Page]:
+def read_afresh(draft: Path, *extensions: str, **settings: Any) -> list[Page]:
     """Return the pages as Sphinx reads them with these further extensions and settings."""
     formats = [("print", kind, rank) for rank, kind in enumerate(_FORMATS)]
     app = build(
-        "print", folder, __name__, *extensions, nb_mime_priority_overrides=formats, **settings
+        "print", draft, __name__, *extensions, nb_mime_priority_overrides=formats, **settings
     )
     assert isinstance(app.builder, _Builder)
     return [

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from booktools import BUILD, BuildError
+from booktools.owned import replacing
 from booktools.run.kernel import Run
 from booktools.run.pool import finishing
 from booktools.sources import fingerprint
@@ -42,7 +42,8 @@ def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
             if error is None and (changed or kept != _kept(path, notebook, library)):
                 error = BuildError("Its code or the library changed while it ran.")
             if error is None:
-                _keep(run, kept)
+                with replacing(kept.parent) as draft:
+                    nbformat.write(run, draft / kept.name)
                 yield path, _with_outputs(notebook, run)
             else:
                 failed.append(path.name)
@@ -77,15 +78,6 @@ def _kept(path: Path, notebook: NotebookNode, library: str) -> Path:
     code = [(cell.source, cell.metadata.get("tags")) for cell in _code_cells(notebook)]
     digest = hashlib.sha256(json.dumps([library, code]).encode()).hexdigest()[:16]
     return _RUNS / path.parent.name / path.stem / f"{digest}.json"
-
-
-def _keep(run: NotebookNode, kept: Path) -> None:
-    kept.parent.mkdir(parents=True, exist_ok=True)
-    for old in kept.parent.glob("*.json"):
-        old.unlink(missing_ok=True)
-    unfinished = kept.with_suffix(f".{os.getpid()}")
-    nbformat.write(run, unfinished)
-    unfinished.replace(kept)
 
 
 def _with_outputs(notebook: NotebookNode, run: NotebookNode) -> NotebookNode:

@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 from packaging.requirements import Requirement
@@ -30,6 +31,7 @@ class Run:
         self.notebook = notebook
         self._client = NotebookClient(
             notebook,
+            kernel_name="python3",
             timeout=_TIMEOUT,
             record_timing=False,
             coalesce_streams=True,
@@ -48,6 +50,9 @@ class Run:
             work = Path(folder, "work")
             work.mkdir()
             self._client.update_config(transport(Path(folder, "kernel")))
+            # With no folder to search, the only kernel is that of this Python.
+            manager = self._client.create_kernel_manager()
+            manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
             # The user's start-up files could change what the cells compute.
             env = os.environ | {"IPYTHONDIR": folder, "PYTHONPATH": str(ROOT)}
             env["HIDDEN_MODULES"] = " ".join(["book", "booktools", "tests", *_undeclared_modules()])

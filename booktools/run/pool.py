@@ -1,6 +1,7 @@
 """Run notebooks on all cores. The work is done in kernels, so a thread for each is enough."""
 
 import os
+import sys
 from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from pathlib import Path
@@ -8,6 +9,17 @@ from pathlib import Path
 from booktools.run.kernel import Run
 
 _MOST_KERNELS = 8
+_OPEN_FILES = 1024  # each kernel takes about 40, and macOS allows 256 unless asked for more
+
+
+def _allow_open_files() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < _OPEN_FILES:
+            most = _OPEN_FILES if hard < 0 else min(hard, _OPEN_FILES)  # no limit can be -1
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
 
 
 def finishing(runs: Mapping[Path, Run]) -> Generator[tuple[Path, BaseException | None], None, None]:
@@ -20,6 +32,7 @@ def finishing(runs: Mapping[Path, Run]) -> Generator[tuple[Path, BaseException |
         print(f"Running {path.stem} ({number} of {len(runs)})\n", end="", flush=True)
         runs[path].execute()
 
+    _allow_open_files()
     pool, futures = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)), {}
     try:
         # The book starts with its quickest pages, which are best kept to even out the cores.

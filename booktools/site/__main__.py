@@ -1,12 +1,16 @@
-"""Run the notebooks that have changed since their last run."""
+"""``make book``."""
 
-from booktools import command
+from booktools import BUILD, command
+from booktools.building import build
 from booktools.run.cache import executed
-from booktools.sources import notebooks
+from booktools.sources import notebooks, rebuilding
 
 
 def main() -> None:
-    dict(executed(notebooks()))
+    with rebuilding(BUILD / "html") as draft:
+        dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
+        build("html", draft)
+    print("Open", (BUILD / "html" / "book" / "index.html").as_uri())
 
 
 if __name__ == "__main__":

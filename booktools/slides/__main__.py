@@ -3,6 +3,7 @@
 from booktools import BUILD, command
 from booktools.building import current_site
 from booktools.course.plan import chosen, lectures, site_address
+from booktools.owned import replacing
 from booktools.pdf.pages import read
 from booktools.slides.deck import write_deck
 from booktools.slides.notes import write_notes
@@ -14,12 +15,14 @@ def main() -> None:
     wanted, site, folder = chosen("LECTURES") or lectures(), site_address(), BUILD / "slides"
     book = {page.name: page for page in read()}
     site, quoter = site or current_site().as_uri(), Quoter(book)
-    for lecture in wanted:
-        deck, notes = (folder / f"lecture-{lecture.number}{end}.pdf" for end in ("", "-notes"))
-        outline = read_outline(lecture.source("lecture"), quoter)
-        write_deck(lecture, outline, book, deck)
-        write_notes(lecture, outline, book, site, notes)
-        print(f"{deck.name} has {len(outline.slides) + 2} slides, for {outline.minutes} minutes.")
+    with replacing(folder, partly=True) as draft:
+        for lecture in wanted:
+            deck, notes = (draft / f"lecture-{lecture.number}{end}.pdf" for end in ("", "-notes"))
+            outline = read_outline(lecture.source("lecture"), quoter)
+            write_deck(lecture, outline, book, deck)
+            write_notes(lecture, outline, book, site, notes)
+            slides = len(outline.slides) + 2
+            print(f"{deck.name} has {slides} slides, for {outline.minutes} minutes.")
     print("The slides and their notes are in", folder)
 
 

@@ -53,7 +53,7 @@ class _SlideWriter(Writer):
             return super()._image(node)
         with Image.open(path) as photo:  # in an SVG, it needs no file beside the markup
             size, kind = photo.size, photo.get_format_mimetype()
-        data = f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+        data = f"data:{kind};base64,{base64.b64encode(node['content']).decode()}"
         return call("picture", string(_FRAME.format(*size, data)), string(node["alt"]))
 
     def _figure(self, node: nodes.Element) -> str:

@@ -93,4 +93,4 @@ def _picture(page: Page, image: nodes.image) -> nodes.image | None:
     path = Path(ROOT, page.name).parent / unquote(image["uri"])
     if path.suffix.lower() not in (".svg", ".png", ".jpg", ".jpeg") or not path.is_file():
         raise BuildError(f"{path} is not a file of SVG, PNG or JPEG.")
-    return nodes.image(uri=str(path), alt=image["alt"])
+    return nodes.image(uri=str(path), alt=image["alt"], content=path.read_bytes())

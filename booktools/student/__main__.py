@@ -3,21 +3,19 @@
 import dataclasses
 import os
 import re
-import shutil
-import subprocess
-import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from booktools import BUILD, ROOT, BuildError, command
 from booktools.building import build
-from booktools.course.plan import chosen, site_address
+from booktools.course.plan import chosen, problems, read_problem, site_address
+from booktools.owned import replacing
 from booktools.pdf.book import write_book
 from booktools.pdf.pages import read_afresh
 from booktools.run.cache import executed
 from booktools.sources import notebooks
-from booktools.student.texts import BRANCH, PDF, Texts
+from booktools.student.texts import BRANCH, COLAB, PDF, Texts
+from booktools.student.wheel import write_wheel
 
 _EDITION = "booktools.student.edition"
 
@@ -32,13 +30,6 @@ def _repository() -> str | None:
             "Colab opens notebooks from GitHub only."
         )
     return match[1]
-
-
-def _wheel(folder: Path) -> Path:
-    options = ["--quiet", "--disable-pip-version-check", "--no-deps", "--wheel-dir", str(folder)]
-    if subprocess.call([sys.executable, "-m", "pip", "wheel", *options, ROOT]):
-        raise BuildError("The library's wheel could not be built, as pip explains above.")
-    return next(folder.glob("*.whl"))
 
 
 def _contents(folder: Path) -> str:
@@ -71,31 +62,29 @@ def _write_for_binder(folder: Path, wheel: str) -> None:
     (folder / "postBuild").chmod(0o755)
 
 
-def main() -> None:
+def main(target: Path = BUILD / "student") -> None:
     released, site, repository = chosen("SOLUTIONS"), site_address(), _repository()
-    target = BUILD / "student"
-    # An old folder may hold more solutions, and must not pass for the result of a failed build.
-    if target.exists():
-        shutil.rmtree(target)
-    dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
-    with TemporaryDirectory(dir=BUILD) as name:
-        draft = Path(name)
-        wheel = _wheel(draft)
+    for page in sorted(problems()):
+        read_problem(page)
+    with replacing(target) as draft:
+        dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
+        wheel = write_wheel(draft)
+        texts = Texts(wheel.name, site, repository)
         settings: dict[str, Any] = {
-            "external_toc_path": _contents(draft),
-            "student_texts": dataclasses.asdict(Texts(wheel.name, site, repository)),
+            "external_toc_path": _contents(draft.parent),
+            "student_texts": dataclasses.asdict(texts),
+            "problems": sorted(problems()),
             "released_problems": [lecture.problem for lecture in released],
         }
         print("Building the site and the PDF.", flush=True)
         theme = _launching(repository) if repository else {}
         build("html", draft, _EDITION, html_theme_options=theme, **settings)
-        html = draft / "html"
-        write_book(read_afresh(draft / "print", _EDITION, **settings), html / PDF, with_code=False)
-        shutil.move(wheel, html)
-        (html / ".nojekyll").touch()  # or GitHub would drop the folders that start with _
+        pages = read_afresh(draft.parent / "print" / "draft", _EDITION, **settings)
+        write_book(pages, draft / PDF, with_code=False)
+        (draft / ".nojekyll").touch()  # or GitHub would drop the folders that start with _
         if repository:
-            _write_for_binder(html / "binder", wheel.name)
-        html.rename(target)
+            _write_for_binder(draft / "binder", wheel.name)
+            (draft / COLAB).write_text(texts.colab_requirement, "utf-8")
     numbers = ", ".join(str(lecture.number) for lecture in released) or "none"
     print(f"Problems with their solutions: {numbers}.\nUpload {target}")
 

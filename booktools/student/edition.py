@@ -40,7 +40,7 @@ def _for_students(app: Sphinx, docname: str, text: str, *, is_web_page: bool) ->
         return text
     notebook = nbformat.reads(text, 4)
     cells = notebook.cells
-    if docname.startswith("book/problems/"):
+    if docname in app.config.problems:
         released = docname in app.config.released_problems
         pairs = zip(cells, [None, *cells], strict=False)
         cells[:] = [cell for cell, before in pairs if _is_kept(cell, before, released=released)]
@@ -85,6 +85,7 @@ def _write_downloads(app: Sphinx, failure: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("student_texts", {}, "env")
+    app.add_config_value("problems", [], "env")
     app.add_config_value("released_problems", [], "env")
     app.connect("builder-inited", _add_script)
     app.connect("source-read", _change_source, priority=300)  # after fresh_outputs

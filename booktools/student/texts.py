@@ -6,6 +6,7 @@ from dataclasses import dataclass
 UNKNOWN_SITE = "https://ADDRESS-OF-THIS-SITE"
 BRANCH = "gh-pages"
 PDF = "winsorlib.pdf"
+COLAB = "colab.txt"  # names the wheel, so that a saved notebook outlasts a new version
 
 
 @dataclass(frozen=True)
@@ -73,11 +74,18 @@ any program for notebooks. If you have none, run `pip install jupyterlab` and th
 {launch * bool(self.repository)}"""
 
     @property
+    def _on_github(self) -> str:
+        return f"https://raw.githubusercontent.com/{self.repository}/{BRANCH}"
+
+    @property
+    def colab_requirement(self) -> str:
+        return f"winsorlib[notebooks] @ {self._on_github}/{self.wheel}\n"
+
+    @property
     def colab_cell(self) -> str:
-        address = f"https://raw.githubusercontent.com/{self.repository}/{BRANCH}/{self.wheel}"
         return (
             "# This installs the library where it is missing, as on Colab.\n"
             "from importlib.util import find_spec\n\n"
             'if not find_spec("winsorlib"):\n'
-            f'    %pip install --quiet "winsorlib[notebooks] @ {address}"'
+            f"    %pip install --quiet -r {self._on_github}/{COLAB}"
         )

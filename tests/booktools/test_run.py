@@ -2,13 +2,15 @@
 
 import json
 import re
+import runpy
+import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
 import pytest
 
-from booktools import BuildError
+from booktools import ROOT, BuildError
 from booktools.run.cache import for_screen
 from booktools.run.kernel import Run
 
@@ -134,3 +136,28 @@ def test_a_temporary_folder_too_deep_for_a_socket_still_serves(tmp_path, monkeyp
     (deep := tmp_path / ("d" * 110)).mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(deep))
     assert json.loads(outputs_of(CONNECTION)[0][0].text)["transport"] == "tcp"
+
+
+def test_the_users_settings_change_nothing_in_a_chapter(checkout, tmp_path):
+    (tmp_path / "kernels/python3").mkdir(parents=True)
+    other = {"argv": ["false"], "display_name": "Another Python", "language": "python"}
+    (tmp_path / "kernels/python3/kernel.json").write_text(json.dumps(other))
+    (tmp_path / "matplotlibrc").write_text("lines.marker: o")
+    code = "import matplotlib.pyplot as plt; print(plt.plot([1])[0].get_marker(), __debug__)"
+    checkout.chapter("a", f"{code}; plt.show()")
+    places = dict.fromkeys(("JUPYTER_PATH", "MATPLOTLIBRC"), str(tmp_path))
+    checkout.make("refresh", MPLBACKEND="Agg", PYTHONOPTIMIZE="1", **places)
+    printed, figure = checkout.read("a").cells[1].outputs
+    assert printed.text == "None True\n"
+    assert "image/png" in figure.data
+
+
+def test_a_low_limit_on_open_files_is_raised(checkout):
+    checkout.chapter("a", "import resource; print(resource.getrlimit(resource.RLIMIT_NOFILE)[0])")
+    checkout.make("-c", "ulimit -Sn 32 && make refresh", program="sh")
+    assert int(checkout.read("a").cells[1].outputs[0].text) > 325  # what eight kernels need
+
+
+def test_the_benchmark_can_be_collected_without_the_modules_of_unix(monkeypatch):
+    monkeypatch.setitem(sys.modules, "resource", None)
+    assert "peak_megabytes" in runpy.run_path(str(ROOT / "tests/benchmark.py"))

@@ -15,7 +15,7 @@ def chapter(tmp_path, monkeypatch):
 
 def test_a_build_is_current_until_a_source_changes(chapter, tmp_path):
     with sources.rebuilding(built := tmp_path / "built"):
-        built.mkdir()
+        pass
     assert sources.is_current(built)
     chapter.write_text("second")
     assert not sources.is_current(built)
@@ -24,7 +24,6 @@ def test_a_build_is_current_until_a_source_changes(chapter, tmp_path):
 @pytest.mark.parametrize("fails", [True, False])
 def test_a_build_that_fails_or_is_overtaken_by_an_edit_is_not_current(chapter, tmp_path, fails):
     with contextlib.suppress(ZeroDivisionError), sources.rebuilding(built := tmp_path / "built"):
-        built.mkdir()
         if fails:
             raise ZeroDivisionError
         chapter.write_text("second")

@@ -78,7 +78,7 @@ def test_a_command_that_ignores_the_signal_under_a_python_that_was_named(checkou
 def test_no_further_target_starts_after_one_that_ended_gracefully(checkout, tmp_path):
     graceful = "import signal, sys; signal.signal(signal.SIGINT, lambda *_: sys.exit(0))"
     checkout.write("tests/benchmark.py", graceful + ENDLESS)
-    checkout.write("_build/kept", "")
-    arguments = ("make.py", "bench", "clean")
-    stop(checkout, tmp_path / "started", "SIGTERM", *arguments, program=sys.executable)
-    assert (checkout.root / "_build/kept").exists()
+    checkout.chapter("chapter", "pass")
+    arguments = ("make.py", "bench", "refresh")
+    output = stop(checkout, tmp_path / "started", "SIGTERM", *arguments, program=sys.executable)
+    assert "Running" not in output

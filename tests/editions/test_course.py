@@ -1,11 +1,8 @@
-"""`make course`: the sheets, the notebooks, and the course for nbgrader."""
+"""`make course`: the sheets and the notebooks."""
 
-import csv
-import json
+import contextlib
 import re
-import shutil
 import subprocess
-import sys
 
 import nbformat
 import pytest
@@ -14,18 +11,14 @@ from pypdf import PdfReader
 from booktools import ROOT
 from booktools.course.handouts import marking_scheme
 from booktools.course.keys import KEYS
-from booktools.course.notebooks import starter
 from booktools.course.plan import lectures
 from tests.editions.homework import (
     PLAN,
-    SLIPS,
-    damaged,
     hidden_lines,
     letters,
     letters_of,
     phrases,
     solution_phrases,
-    submission,
 )
 
 pytestmark = pytest.mark.xdist_group("print")
@@ -41,37 +34,6 @@ def course(pdf):
     assert result.returncode == 0, result.stderr
     assert "Running" not in result.stdout, "the PDF's run of the chapters should have served"
     return ROOT / "_build" / "course"
-
-
-def by_nbgrader(course, term, number, work):
-    """Follow the instructors' page, and return each student's points."""
-    folder = shutil.copytree(course / "instructor" / "nbgrader", term / "course")
-    name = f"problem-{number}"
-    for student, notebook in work.items():
-        (folder / "submitted" / student / name).mkdir(parents=True)
-        (folder / "submitted" / student / name / f"{name}.ipynb").write_text(json.dumps(notebook))
-    for command in (["autograde", name], ["export", "--assignment", name]):
-        subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd=folder, check=True)
-    with (folder / "grades.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    assert {(row["assignment"], row["max_score"]) for row in rows} == {(name, "10.0")}
-    return {row["student_id"]: float(row["score"]) for row in rows}
-
-
-@pytest.mark.parametrize("number", PLAN)
-def test_nbgrader_gives_the_solutions_full_marks_and_no_work_none(course, tmp_path, number):
-    work = {"right": submission(number), "idle": starter(PLAN[number])}
-    assert by_nbgrader(course, tmp_path, number, work) == {"right": 10, "idle": 0}
-
-
-def test_nbgrader_is_fair_to_damaged_notebooks(course, tmp_path):
-    cheat = starter(PLAN[2])
-    for cell in cheat.cells:
-        cell.source = "pass" if cell.id.startswith("check-") else cell.source
-    slip = next(slip for slip in SLIPS if slip[:2] == (2, "e"))
-    work = damaged() | {"cheat": cheat, "slip": submission(*slip)}
-    expected = dict.fromkeys(work, 10) | {"cheat": 0, "slip": 7}
-    assert by_nbgrader(course, tmp_path, 2, work) == expected
 
 
 @pytest.mark.parametrize("number", PLAN)
@@ -121,13 +83,14 @@ def test_every_figure_of_the_lectures_is_a_file(course):
     assert (course / "instructor/lecture-2/figures/figure-5.1.png").stat().st_size > 10_000
 
 
-def test_a_new_build_does_not_erase_work(course):
-    note = course / "instructor" / "nbgrader" / "grades.csv"
-    note.write_text("kept")
+def test_a_new_build_leaves_the_instructors_files(course):
+    own = course / ".github" / "made by a test.txt"
+    own.parent.mkdir(exist_ok=True)
+    own.write_text("kept")
     try:
-        result = make_course()
-        assert result.returncode != 0
-        assert "instructor/nbgrader/grades.csv" in result.stderr
-        assert note.read_text() == "kept"
+        assert make_course().returncode == 0
+        assert own.read_text() == "kept"
     finally:
-        note.unlink()
+        own.unlink()
+        with contextlib.suppress(OSError):
+            own.parent.rmdir()

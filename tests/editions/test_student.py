@@ -19,10 +19,12 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from packaging.version import Version
 from pypdf import PdfReader
 
-from booktools import BUILD, ROOT
+from booktools import ROOT
 from booktools.course.notebooks import starter
+from booktools.student import wheel
 from tests.editions.homework import (
     PLAN,
     hidden_lines,
@@ -42,10 +44,16 @@ def make_student(*settings):
 
 
 @pytest.fixture(scope="module")
-def site():
-    result = make_student(f"SOLUTIONS={RELEASED}", "REPOSITORY=https://github.com/ada/course.git")
-    assert result.returncode == 0, result.stderr
-    return BUILD / "student"
+def site(tmp_path_factory):
+    """Built apart, since an instructor may be about to upload _build/student."""
+    folder = tmp_path_factory.mktemp("student")
+    (folder / "CNAME").write_text("example.edu")
+    build = "from booktools.student.__main__ import Path, main; main(Path(input()))"
+    settings = {"SOLUTIONS": str(RELEASED), "REPOSITORY": "https://github.com/ada/course.git"}
+    command = [sys.executable, "-c", build]
+    subprocess.run(command, input=bytes(folder), cwd=ROOT, env=os.environ | settings, check=True)
+    assert (folder / "CNAME").read_text() == "example.edu"
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -179,7 +187,8 @@ def test_each_way_to_install_gives_a_library_that_checks_the_homework(
     colab = nbformat.read(site / "_sources/book/index.ipynb", 4).cells[0].source
     branch = "https://raw.githubusercontent.com/ada/course/gh-pages"
     assert branch in colab
-    (tmp_path / "colab.ipy").write_text(colab.replace(branch, address))
+    (tmp_path / "colab.txt").write_text((site / "colab.txt").read_text().replace(branch, address))
+    (tmp_path / "colab.ipy").write_text(colab.replace(branch, "."))
     answer = "\n".join(cell.source for cell in submission(1).cells if cell.cell_type == "code")
     for way, folder in [
         (command, tmp_path),
@@ -211,7 +220,7 @@ def test_the_pdf_has_verdicts_in_place_of_checks_and_no_api(site):
     assert not re.search(r"(?m)^def |certify\(|verify\(", proofs)
 
 
-def test_the_workflow_pushes_the_site_alone(site, tmp_path):
+def test_the_workflow_pushes_the_site_alone_and_only_over_its_own_commit(site, tmp_path):
     workflow = yaml.safe_load((ROOT / ".github/workflows/publish.yml").read_text("utf-8"))
     build, push = (step for step in workflow["jobs"]["publish"]["steps"] if "run" in step)
     assert (build["run"], *build["env"]) == ("make student", "SOLUTIONS", "SITE", "REPOSITORY")
@@ -222,13 +231,40 @@ def test_the_workflow_pushes_the_site_alone(site, tmp_path):
     git("clone", "--quiet", "--bare", ROOT, "origin.git")
     git("clone", "--quiet", "origin.git", "clone")
     shutil.copytree(site, tmp_path / "clone/_build/student")
-    environment = os.environ | {"RUNNER_TEMP": str(tmp_path)}
-    subprocess.run(
-        ["bash", "-ec", push["run"]], cwd=tmp_path / "clone", env=environment, check=True
-    )
+
+    def publish():
+        environment = os.environ | {"RUNNER_TEMP": str(tmp_path)}
+        command = ["bash", "-ec", push["run"]]
+        return subprocess.run(command, cwd=tmp_path / "clone", env=environment).returncode
+
+    (tmp_path / "clone/_build/student/withdrawn.html").touch()
+    assert publish() == 0
+    (tmp_path / "clone/_build/student/withdrawn.html").unlink()
+    assert publish() == 0
     pushed = git("-C", "origin.git", "ls-tree", "-r", "--name-only", "gh-pages")
     assert set(map(Path, pushed)) == {p.relative_to(site) for p in site.rglob("*") if p.is_file()}
     assert len(git("-C", "origin.git", "rev-list", "gh-pages")) == 1, "the history has solutions"
+
+    ada = ["-C", "origin.git", "-c", "user.name=Ada", "-c", "user.email=ada@example.edu"]
+    for history in (["-p", "gh-pages"], []):
+        theirs = git(*ada, "commit-tree", *history, "-m", "My own site", "HEAD^{tree}")
+        git("-C", "origin.git", "update-ref", "refs/heads/gh-pages", *theirs)
+        assert publish() != 0
+        assert git("-C", "origin.git", "rev-parse", "gh-pages") == theirs
+
+
+def test_the_version_rises_when_the_library_changes_and_only_then(tmp_path, monkeypatch):
+    subprocess.run(["git", "clone", "--quiet", ROOT, clone := tmp_path / "clone"], check=True)
+    monkeypatch.setattr(wheel, "ROOT", clone)
+
+    def version(name):
+        return Version(wheel.write_wheel(tmp_path / name).name.split("-")[1])
+
+    first, library = version("first"), clone / "winsorlib/_typing.py"
+    library.touch()
+    assert version("same") == first
+    library.write_text(library.read_text("utf-8") + "# mended\n", "utf-8")
+    assert version("mended") > first
 
 
 @pytest.mark.parametrize(
@@ -239,6 +275,5 @@ def test_the_workflow_pushes_the_site_alone(site, tmp_path):
         ("SITE=example.edu/course", "is not the address of a folder"),
     ],
 )
-def test_a_bad_setting_is_named_before_anything_is_removed(site, setting, cause):
+def test_a_bad_setting_is_named(setting, cause):
     assert cause in make_student(setting).stderr
-    assert (site / "index.html").exists()

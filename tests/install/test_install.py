@@ -1,6 +1,5 @@
 """Installing into clean environments outside the checkout. Run by ``make install-test``."""
 
-import contextlib
 import os
 import re
 import shutil
@@ -112,8 +111,6 @@ def commands_by_extra(monkeypatch):
     """Return what the targets would run, by the extra that each installs first."""
     commands, extras = {}, []
     monkeypatch.setattr(targets, "prepare", extras.append)
-    monkeypatch.setattr(targets, "rebuilding", contextlib.nullcontext)
-    monkeypatch.setattr(targets.shutil, "rmtree", lambda *_, **__: None)
     monkeypatch.setattr(
         targets, "_run", lambda *c, **_: commands.setdefault(extras[-1], []).append(c)
     )

@@ -51,3 +51,24 @@ def test_a_pin_that_does_not_fit_is_noticed(tmp_path, pin, python, platform):
     result = resolve(tmp_path, python, platform, tmp_path / "pins.txt")
     assert result.returncode != 0
     assert pin in result.stderr
+
+
+def unpinned(folder, *options, extra=""):
+    """Return what pip would choose for a student, who has no pins."""
+    (folder / "wanted.txt").write_text(f"winsorlib[notebooks] @ {ROOT.as_uri()}\n{extra}")
+    command = [sys.executable, "-m", "uv", "pip", "compile", "--quiet", "wanted.txt", *options]
+    environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "12.0"}
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
+
+
+@pytest.mark.parametrize("platform", ["aarch64-manylinux_2_36", *PLATFORMS[2:4]])
+def test_a_student_need_not_compile_z3(tmp_path, platform):
+    def z3(*options):
+        chosen = unpinned(tmp_path, "--python-platform", platform, *options)
+        return next(pin for pin in chosen if pin.startswith("z3-solver=="))
+
+    assert z3() == z3("--only-binary", "z3-solver")
+
+
+def test_the_library_can_be_installed_beside_colabs_sympy(tmp_path):
+    assert "mpmath==1.3.0" in unpinned(tmp_path, extra="sympy==1.14.0")

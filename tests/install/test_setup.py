@@ -115,11 +115,28 @@ def test_a_copied_checkout_does_not_run_the_originals_library(checkout):
     assert "another folder" in works(copy)
 
 
-def test_a_foreign_environment_is_replaced_and_what_it_links_to_is_kept(checkout, tmp_path):
-    subprocess.run([PYTHON, "-m", "venv", "--without-pip", tmp_path / "mine"], check=True)
-    (checkout / ".venv").symlink_to(tmp_path / "mine")
-    assert "some other way" in works(checkout)
-    assert (tmp_path / "mine/bin/python").exists()
+@pytest.mark.parametrize("is_link", [False, True])
+def test_an_environment_of_the_users_own_is_left_alone(checkout, tmp_path, is_link):
+    mine = tmp_path / "mine" if is_link else checkout / ".venv"
+    subprocess.run([PYTHON, "-m", "venv", "--without-pip", mine], check=True)
+    if is_link:
+        (checkout / ".venv").symlink_to(mine)
+    before = sorted(checkout.glob(".venv/**/*"))
+    status, output = make(checkout, "bench")
+    assert status != 0
+    assert "Rename or delete it" in output
+    assert sorted(checkout.glob(".venv/**/*")) == before
+
+
+def test_an_environment_that_the_user_has_added_to_is_used_but_not_replaced(checkout):
+    works(checkout)
+    (checkout / ".venv/notes.txt").write_text("mine")
+    works(checkout)
+    moved = checkout.rename(checkout.with_name("moved"))
+    status, output = make(moved, "bench")
+    assert status != 0
+    assert "may be yours: notes.txt." in output
+    assert (moved / ".venv/notes.txt").exists()
 
 
 def test_only_a_python_that_is_named_replaces_a_working_one(checkout, tmp_path):

@@ -1,81 +1,91 @@
 """``make grade``."""
 
-import csv
-import itertools
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import psutil
 
 from booktools import BuildError, command
 from booktools.course.notebooks import starter
 from booktools.course.plan import Lecture, chosen
 from booktools.grading import feedback
-from booktools.grading.marking import mark
-from booktools.grading.submissions import RESULTS, UnusableError, notebook_among, papers, students
+from booktools.grading.files import Files, UnusableError
+from booktools.grading.marking import Scheme, mark
+from booktools.grading.results import Result, write
+from booktools.grading.roster import Student, read_class
+from booktools.grading.sandbox import MEMORY, Sandbox, require_sandbox
+from booktools.grading.submissions import notebook_among
+
+_DOUBT = "Some code could not be run, which may have cost points. See the feedback."
+_EARLIER = "The last attempt could not be graded, so this is an earlier one."
 
 
 def _settings() -> tuple[Lecture, Path, float]:
     problems, submitted = chosen("PROBLEM"), os.environ.get("SUBMITTED")
     if len(problems) != 1 or not submitted:
-        raise BuildError("Name one problem and a folder: make grade PROBLEM=2 SUBMITTED=~/week-2")
-    if not (folder := Path(submitted).expanduser().resolve()).is_dir():
-        raise BuildError(f"SUBMITTED names {folder}, which is not a folder.")
+        raise BuildError(
+            "Name one problem and a folder or zip: make grade PROBLEM=2 SUBMITTED=~/week-2.zip"
+        )
+    if not (path := Path(submitted).expanduser().resolve()).exists():
+        raise BuildError(f"SUBMITTED names {path}, which is not a folder or a file.")
     limit = os.environ.get("LIMIT", "30")
     if not limit.isdecimal() or not int(limit):
         raise BuildError(f"LIMIT={limit} is not a positive whole number of seconds.")
-    return problems[0], folder, int(limit)
+    return problems[0], path, int(limit)
 
 
-def _grade(
-    lecture: Lecture, student: str, files: list[Path], folder: Path, seconds: float
-) -> tuple[dict[str, object], str]:
-    """Return a student's row of the grades, and the page of feedback."""
-    functions = [f.name for task in lecture.tasks().values() for f in task.functions]
-    blanks = [cell.source for cell in starter(lecture).cells if cell.id.startswith("answer-")]
-    try:
-        file, cells = notebook_among(files, functions, blanks, folder)
-        marks = mark(lecture, file, cells, seconds)
-    except UnusableError as error:
-        return {"note": f"Not graded: {error}"}, feedback.refusal(lecture, student, str(error))
-    earned = feedback.points(lecture, marks)
-    row: dict[str, object] = {f"({letter})": points for letter, points in earned.items()}
-    row |= {"points": sum(earned.values()), "file": file}
-    if marks.is_doubtful:
-        row["note"] = "Some code could not be run, which may have cost points. See the feedback."
-    return row, feedback.page(lecture, student, file, cells, marks)
+class _Grader:
+    def __init__(self, lecture: Lecture, seconds: float, *, isolated: bool) -> None:
+        self._lecture, self._seconds, self._isolated = lecture, seconds, isolated
+        self._scheme, self.called_off = Scheme(lecture), threading.Event()
+        tasks = self._scheme.tasks
+        self.worth = {letter: task.points for letter, task in tasks.items()}
+        self._functions = [f.name for task in tasks.values() for f in task.functions]
+        self._blanks = [c.source for c in starter(lecture).cells if c.id.startswith("answer-")]
+
+    def grade(self, student: Student, attempts: list[Files]) -> Result:
+        """Grade the latest attempt that has a notebook."""
+        causes = []
+        for files in attempts:
+            try:
+                file, cells = notebook_among(files, self._functions, self._blanks)
+                box = Sandbox(isolated=self._isolated, called_off=self.called_off)
+                marks = mark(self._scheme, file, cells, box, self._seconds)
+            except UnusableError as error:
+                causes.append(str(error))
+                continue
+            note = " ".join([_EARLIER] * bool(causes) + [_DOUBT] * marks.is_doubtful)
+            page = feedback.page(self._lecture, student.name, file, cells, marks)
+            return Result(feedback.points(self._scheme.tasks, marks), file, note, page)
+        page = feedback.refusal(self._lecture, student.name, causes[0])
+        return Result(None, "", f"Not graded: {causes[0]}", page)
 
 
 def main() -> None:
-    lecture, folder, seconds = _settings()
-    if not (everyone := students(folder)):
-        raise BuildError(f"{folder} holds no submission.")
-    (name, files), *others = everyone.items()
-    if not others and len({path.name for path in files if path.suffix == ".ipynb"}) > 1:
-        raise BuildError(
-            f"All the notebooks are in {folder / name}. If that is the class, name it."
-        )
-    # An earlier table may have the instructor's own marks in it by now.
-    results = next(p for i in itertools.count(1) if not (p := folder / f"{RESULTS}{i}").exists())
-    (results / "feedback").mkdir(parents=True)
-    tasks = lecture.tasks()
-    full = sum(task.points for task in tasks.values())
-    columns = ["student", "problem", *(f"({letter})" for letter in tasks), "points", "out of"]
-    noted = []
-    # Excel needs the byte-order mark to read names in UTF-8.
-    with (results / "grades.csv").open("w", encoding="utf-8-sig", newline="") as file:
-        table = csv.DictWriter(file, [*columns, "file", "note"])
-        table.writeheader()
-        for student, files in everyone.items():
-            row, page = _grade(lecture, student, files, folder, seconds)
-            table.writerow({"student": student, "problem": lecture.number, "out of": full, **row})
-            (results / "feedback" / f"{student}.html").write_text(page, "utf-8", "replace")
-            score = [f"{row['points']} of {full}."] if "points" in row else []
-            print(f"{student}:", *score, row.get("note", ""), flush=True)
-            noted += [student] * ("note" in row)
-    if noted:
+    lecture, submitted, seconds = _settings()
+    if not (roster := read_class(submitted)):
+        raise BuildError(f"{submitted} holds no submission.")
+    if not os.access(folder := submitted if submitted.is_dir() else submitted.parent, os.W_OK):
+        raise BuildError(f"The grades go into {folder}, which cannot be written to.")
+    if isolated := os.environ.get("SANDBOX") != "off":
+        require_sandbox()
+    grader, results = _Grader(lecture, seconds, isolated=isolated), {}
+    room = max(1, psutil.virtual_memory().available // MEMORY)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, room)) as pool:
+        try:
+            graded = pool.map(grader.grade, roster, roster.values())
+            for student, result in zip(roster, graded, strict=True):
+                results[student], full = result, sum(grader.worth.values())
+                score = [f"{sum(result.points.values())} of {full}."] if result.points else []
+                print(f"{student.name}:", *score, result.note, flush=True)
+        finally:
+            grader.called_off.set()
+    target = write(results, lecture.number, grader.worth, folder)
+    if noted := [student.name for student, result in results.items() if result.note]:
         print(f"Look at these yourself: {', '.join(noted)}")
-    if aside := papers(folder):
-        print(f"Left aside, as no notebooks: {', '.join(path.name for path in aside)}")
-    print(f"The grades and the feedback are in {results}")
+    print(f"The grades and the feedback are in {target}")
 
 
 if __name__ == "__main__":

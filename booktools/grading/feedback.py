@@ -1,10 +1,11 @@
 """Write a student's page of feedback. It needs no script, no font and no network."""
 
-import re
 from html import escape
 
-from booktools.course.plan import Lecture, part_of
+from booktools.course.plan import Lecture, Task
+from booktools.course.tags import part_of
 from booktools.grading.marking import Marks
+from booktools.grading.submissions import defines
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -28,15 +29,15 @@ pre {{ background: #f3f3f3; padding: 0.7rem; white-space: pre-wrap; overflow-wra
 """
 
 
-def points(lecture: Lecture, marks: Marks) -> dict[str, int]:
+def points(tasks: dict[str, Task], marks: Marks) -> dict[str, int]:
     """Return what each part has earned."""
-    tasks = lecture.tasks()
     return {letter: tasks[letter].points * (marks.failures[letter] is None) for letter in tasks}
 
 
 def page(lecture: Lecture, student: str, file: str, cells: dict[int, str], marks: Marks) -> str:
     """Return the page for a notebook that was graded."""
-    tasks, earned = lecture.tasks(), points(lecture, marks)
+    tasks = lecture.tasks()
+    earned = points(tasks, marks)
     firsts = (cell.source.partition("\n")[0].lstrip("# ") for cell in lecture.notebook().cells)
     titles = {part_of(first): first for first in firsts}
     body = [
@@ -54,11 +55,10 @@ def page(lecture: Lecture, student: str, file: str, cells: dict[int, str], marks
             body.append("<p>Every check passes.</p>")
         else:
             body.append(f"<pre>{escape(failure)}</pre>")
-            defines = rf"(?m)^\s*def +({'|'.join(f.name for f in task.functions)})\b"
             body += [
                 f"<p>Your cell {place}:</p><pre>{escape(code)}</pre>"
                 for place, code in cells.items()
-                if re.search(defines, code)
+                if defines(code, [function.name for function in task.functions])
             ]
         body.append("</section>")
     if marks.remarks:

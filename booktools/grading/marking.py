@@ -1,21 +1,28 @@
-"""Mark one notebook, leaving out any line that hangs or that ends Python."""
+"""Mark one notebook. The sandbox only reports what the student's functions gave; we judge it here.
 
-import json
-import os
-import subprocess
-import sys
+The code is run in up to three rounds. The first has the visible checks, and all the feedback comes
+from it. The second adds the hidden checks, so nothing that the code says from then on is shown.
+The third lends a failed part the right answer to an earlier part that it builds on.
+"""
+
+import ast
+import contextlib
 import time
-from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from booktools.course.notebooks import imports
-from booktools.course.plan import Lecture
-from booktools.grading.submissions import UnusableError
+from booktools.course.plan import Lecture, Task
+from booktools.grading.files import UnusableError
+from booktools.grading.sandbox import Event, Sandbox, StoppedError
+from winsorlib.claims._homework import _Call
 
-_TRIAL = Path(__file__).with_name("trial.py")
 _MOST_STEPS_SKIPPED = 10
+_LIMITS_IN_ALL = 20  # the time for a whole notebook, in units of the time for a step
+_LONGEST_TEXT = 500
+_MOST_REMARKS = 50
 
 
 @dataclass(frozen=True)
@@ -24,58 +31,162 @@ class Marks:
 
     failures: dict[str, str | None]
     remarks: list[str]
-    is_doubtful: bool = False  # a failure may be due to a missing package, a file or the time limit
+    is_doubtful: bool = False  # a failure may be due to a missing package, a file or a limit
 
 
-def mark(lecture: Lecture, name: str, cells: dict[int, str], seconds: float) -> Marks:
-    """Run the cells and the checks. A statement or a check may take so many seconds."""
-    parts = {
-        letter: {"functions": [f.name for f in task.functions], "checks": task.checks(hidden=True)}
-        for letter, task in lecture.tasks().items()
-    }
-    skip: dict[str, str] = {}
-    order = {"imports": imports(lecture), "parts": parts, "cells": cells, "skip": skip}
-    while len(skip) <= _MOST_STEPS_SKIPPED:
-        events, ending = _try(order, seconds)
-        if events[-1:] == [{"finished": True}]:
-            failures = {event["part"]: event["failure"] for event in events if "part" in event}
-            lines = [f"{s} was left out: it {why}." for s, why in skip.items() if "check" not in s]
-            lines += [event["remark"] for event in events if "remark" in event]
-            has_doubt = bool(skip) or any(event.get("doubt") for event in events)
-            return Marks(failures, lines, has_doubt and any(failures.values()))
-        steps = [event["step"] for event in events if "step" in event]
-        if not steps or steps[-1] in skip:
-            break
-        skip[steps[-1]] = ending
-    raise UnusableError(f"{name} could not be run to its end: it {ending} again and again.")
+@dataclass(frozen=True)
+class _Question:
+    case: str
+    heading: str
+    is_right: Callable[[Any], bool]
+
+    def accepts(self, answer: Event) -> bool:
+        with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):
+            return self.is_right([complex(*number) for number in answer["numbers"]])
+        return False
 
 
-def _try(order: dict[str, Any], seconds: float) -> tuple[list[dict[str, Any]], str]:
-    """Return the log of one trial, and how the trial ended if it did not finish."""
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        request, log, work = (Path(folder, name) for name in ("order", "log", "work"))
-        request.write_text(json.dumps(order), "utf-8")
-        log.touch()
-        work.mkdir()
-        command = [sys.executable, "-P", *map(str, (_TRIAL, request, log))]
-        windowless = os.environ | {"MPLBACKEND": "Agg", "PLOTLY_RENDERER": "json"}
-        nowhere: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        with subprocess.Popen(command, cwd=work, env=windowless, **nowhere) as trial:
+class _Checks:
+    """A part's checks: their code without the expected values, and those as `questions`."""
+
+    def __init__(self, preamble: str, task: Task, *, hidden: bool) -> None:
+        questions: list[_Question] = []
+
+        class Noted(_Call):
+            def _require(
+                self, case: str, of: Any, is_right: Callable[[Any], bool], expected: str
+            ) -> None:
+                questions.append(_Question(case, self._heading(case, expected), is_right))
+
+        names: dict[str, Any] = {}
+        exec(preamble, names)
+        names["homework"] = lambda part: lambda checks: checks(partial(Noted, part))
+        exec(f"{task.answer}\n{task.checks(hidden=hidden)}", names)
+        tree = ast.parse(task.checks(hidden=hidden))
+        for node in ast.walk(tree):
+            match node:
+                case ast.Call(ast.Attribute(attr="gives"), [_, *_]):
+                    node.args[0] = ast.Constant(None)
+        self.code, self.questions = ast.unparse(tree), questions
+
+    def first_wrong(self, answers: list[Event]) -> tuple[_Question, Event] | None:
+        padded = [*answers, *[{}] * len(self.questions)]
+        pairs = zip(self.questions, padded, strict=False)
+        return next((pair for pair in pairs if not pair[0].accepts(pair[1])), None)
+
+
+@dataclass
+class _Round:
+    attempts: dict[str, list[list[Event]]] = field(default_factory=dict)  # the answers, by part
+    remarks: list[str] = field(default_factory=list)
+    has_doubt: bool = False
+
+
+class Scheme:
+    """All that marking needs to know of a problem. It is worked out once for a class."""
+
+    def __init__(self, lecture: Lecture) -> None:
+        self.imports, self.tasks = imports(lecture), lecture.tasks()
+        self.visible, self.hidden = (
+            {k: _Checks(self.imports, task, hidden=hidden) for k, task in self.tasks.items()}
+            for hidden in (False, True)
+        )
+
+    def loan(self, letter: str, failed: Iterable[str]) -> dict[str, str]:
+        """Return the code of the functions of earlier failed parts that this part's answer uses."""
+        tree = ast.parse(self.tasks[letter].answer)
+        used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        earlier = (self.tasks[other] for other in failed if other < letter)
+        return {f.name: task.answer for task in earlier for f in task.functions if f.name in used}
+
+
+class _Marking:
+    def __init__(self, scheme: Scheme, cells: dict[int, str], box: Sandbox, seconds: float) -> None:
+        self._scheme, self._cells, self._box, self._seconds = scheme, cells, box, seconds
+        self._deadline = time.monotonic() + _LIMITS_IN_ALL * seconds + 60
+        self._skip: dict[str, str] = {}
+
+    def marks(self) -> Marks:
+        scheme = self._scheme
+        first = self._round(scheme.visible)
+        failures = {letter: self._visible_failure(letter, first) for letter in scheme.tasks}
+        lines = {step: why for step, why in self._skip.items() if "check" not in step}
+        remarks = [f"{line} was left out: it {why}." for line, why in lines.items()]
+        second = self._round({k: scheme.hidden[k] for k in failures if failures[k] is None})
+        failures = {k: failures[k] or self._hidden_failure(k, second) for k in failures}
+        failed = [letter for letter in failures if failures[letter]]
+        for letter in failed:
+            if loan := scheme.loan(letter, failed):
+                third = self._round({letter: scheme.hidden[letter]}, loan)
+                if self._hidden_failure(letter, third) is None:
+                    failures[letter] = None
+                    remarks.append(f"Part ({letter}) was marked with a correct {', '.join(loan)}.")
+        has_doubt = (bool(self._skip) or first.has_doubt) and any(failures.values())
+        return Marks(failures, [*remarks, *first.remarks[:_MOST_REMARKS]], has_doubt)
+
+    def _round(self, checks: dict[str, _Checks], loan: dict[str, str] | None = None) -> _Round:
+        """Run the cells and these checks, leaving out any step that has had to be stopped."""
+        parts = {
+            letter: {"functions": [f.name for f in self._scheme.tasks[letter].functions]}
+            | {"checks": checks[letter].code}
+            for letter in checks
+        }
+        order = {"imports": self._scheme.imports, "parts": parts, "cells": self._cells}
+        while checks:
+            found, step = _Round(), ""
             try:
-                is_late = _stalls(trial, log, seconds)
-            finally:
-                trial.kill()
-        events = [json.loads(line) for line in log.read_text("utf-8").split("\n")[:-1]]
-    return events, f"took more than {seconds:g} seconds" if is_late else "ended Python"
+                request = order | {"skip": self._skip, "loan": loan or {}}
+                for event in self._box.events(request, self._seconds, self._deadline):
+                    step = _text(event.get("step", step))
+                    _enter(event, found)
+                return found
+            except StoppedError as ending:
+                if time.monotonic() > self._deadline:
+                    raise UnusableError("it took too long in all") from None
+                if not step or step in self._skip or len(self._skip) == _MOST_STEPS_SKIPPED:
+                    raise UnusableError(f"it {ending} again and again") from None
+                self._skip[step] = str(ending)
+        return _Round()
+
+    def _visible_failure(self, letter: str, found: _Round) -> str | None:
+        wrongs = [*map(self._scheme.visible[letter].first_wrong, found.attempts.get(letter, [[]]))]
+        if not all(wrongs) or wrongs[-1] is None:
+            return None
+        question, answer = wrongs[-1]
+        found.has_doubt |= "doubt" in answer
+        if "obstacle" in answer:
+            return f"Part ({letter}) fails: {_text(answer['obstacle'])}."
+        if "raised" in answer:
+            return f"{question.heading}  Raised:   {_text(answer['raised'])}"
+        return f"{question.heading}  Got:      {_text(answer.get('shown', 'no result'))}"
+
+    def _hidden_failure(self, letter: str, found: _Round) -> str | None:
+        wrongs = [*map(self._scheme.hidden[letter].first_wrong, found.attempts.get(letter, [[]]))]
+        if not all(wrongs) or wrongs[-1] is None:
+            return None
+        known = {question.case for question in self._scheme.visible[letter].questions}
+        case = f" on {wrongs[-1][0].case}" * (wrongs[-1][0].case in known)
+        return f"Part ({letter}) passes the notebook's checks, but fails{case} with other numbers."
 
 
-def _stalls(trial: subprocess.Popen[Any], log: Path, seconds: float) -> bool:
-    # Starting Python and importing is not the student's time.
-    size, deadline = 0, time.monotonic() + seconds + 120
-    while trial.poll() is None:
-        if size != (size := log.stat().st_size):
-            deadline = time.monotonic() + seconds
-        if time.monotonic() > deadline:
-            return True
-        time.sleep(0.05)
-    return False
+def _enter(event: Event, found: _Round) -> None:
+    match event:
+        case {"part": str(letter), "answers": list(answers)}:
+            if all(isinstance(answer, dict) for answer in answers):
+                found.attempts.setdefault(letter, []).append(answers)
+        case {"remark": remark}:
+            found.remarks.append(_text(remark))
+            found.has_doubt |= bool(event.get("doubt"))
+
+
+def _text(value: object) -> str:
+    return value[:_LONGEST_TEXT] if isinstance(value, str) else ""
+
+
+def mark(scheme: Scheme, name: str, cells: dict[int, str], box: Sandbox, seconds: float) -> Marks:
+    """Run the cells and the checks. A statement or a check may take so many seconds."""
+    try:
+        with contextlib.closing(box):
+            return _Marking(scheme, cells, box, seconds).marks()
+    except UnusableError as error:
+        raise UnusableError(f"{name} could not be run to its end: {error}.") from None

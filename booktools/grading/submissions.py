@@ -1,85 +1,70 @@
-"""Find each student's notebook in a folder, and read its code."""
+"""Find the notebook among a student's files, and read its code."""
 
+import io
 import json
 import re
 from collections.abc import Collection
-from pathlib import Path
 
-RESULTS = "graded-"  # the start of the name of each folder that the grading writes
-_PAPERS = (".pdf", ".txt", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".heic")
+from booktools.grading.files import Files, UnusableError, in_zip
 
-
-class UnusableError(Exception):
-    """A submission that a person must look at. The message names the file and the cause."""
+_MOST_CODE = 10**6  # characters
+_MOST_NAMED = 5
 
 
-def papers(folder: Path) -> list[Path]:
-    """Return the loose files that are proofs or receipts, and so stand for no student."""
-    return [
-        path
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in _PAPERS and path.is_file()
-    ]
-
-
-def students(folder: Path) -> dict[str, list[Path]]:
-    """Return the files of each student, who is named by a file or a folder in this one."""
-    found: dict[str, list[Path]] = {}
-    for entry in sorted({*folder.iterdir()} - {*papers(folder)}):
-        if _is_clutter(entry.name) or re.fullmatch(rf"{RESULTS}\d+", entry.name):
-            continue
-        files = found.setdefault(entry.name if entry.is_dir() else entry.stem, [])
-        for path in sorted(entry.rglob("*")) if entry.is_dir() else [entry]:
-            if not path.is_dir() and not any(map(_is_clutter, path.relative_to(folder).parts)):
-                files.append(path)
-    return found
-
-
-def _is_clutter(name: str) -> bool:
-    return name.startswith(".") or name in ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
+def defines(code: str, functions: Collection[str]) -> bool:
+    """Return whether a cell seems to define one of these functions."""
+    names = "|".join(functions)
+    return bool(re.search(rf"(?m)^[ \t]*(def +({names})\b|({names}) *= *lambda)", code))
 
 
 def notebook_among(
-    files: list[Path], functions: Collection[str], blanks: Collection[str], folder: Path
+    files: Files, functions: Collection[str], blanks: Collection[str]
 ) -> tuple[str, dict[int, str]]:
     """Return the name and the code of the one notebook that defines some of these functions.
 
     One that has all the blank cells of the starter counts only if there is no other.
     """
-    answers, causes = {}, []
-    for path in files:
-        name = path.relative_to(folder).as_posix()
+    answers, causes, waiting = {}, [], list(files.items())
+    for name, read in waiting:
         try:
-            cells = _code_cells(path)
+            if name.endswith("/"):
+                continue
+            if name.lower().endswith(".zip") and name in files:  # but no zip inside that one
+                waiting += ((f"{name}/{n}", r) for n, r in in_zip(io.BytesIO(read())).items())
+                continue
+            cells = _code_cells(name, read())
+            if not any(defines(code, functions) for code in cells.values()):
+                raise UnusableError("defines none of this problem's functions")
+            answers[name] = cells
         except UnusableError as error:
             causes.append(f"{name} {error}.")
-            continue
-        defines = rf"(?m)^\s*(def +({'|'.join(functions)})\b|({'|'.join(functions)}) *= *lambda)"
-        if any(re.search(defines, code) for code in cells.values()):
-            answers[name] = cells
-        else:
-            causes.append(f"{name} defines none of this problem's functions.")
     if not answers:
-        raise UnusableError(" ".join(causes) or "The folder is empty.")
+        causes.sort(key=lambda cause: cause.endswith("is not a notebook."))
+        raise UnusableError(" ".join(causes[:_MOST_NAMED]) or "No file was handed in.")
     answers = {n: c for n, c in answers.items() if not {*blanks} <= {*c.values()}} or answers
     name, cells = next(iter(answers.items()))
-    if any(other != cells for other in answers.values()):
-        raise UnusableError(f"{' and '.join(answers)} answer this problem differently.")
+    for other in answers:
+        if answers[other] != cells:
+            raise UnusableError(f"{name} and {other} answer this problem differently.")
     return name, cells
 
 
-def _code_cells(path: Path) -> dict[int, str]:
+def _code_cells(name: str, content: bytes) -> dict[int, str]:
     """Return the code by the cell's place, from 1. nbformat would refuse damaged metadata."""
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise UnusableError(f"cannot be read: {error.strerror}") from None
-    try:
-        cells = enumerate(json.loads(content)["cells"], start=1)
-        return {i: "".join(cell["source"]) for i, cell in cells if cell["cell_type"] == "code"}
-    except (ValueError, TypeError, KeyError, RecursionError):
-        causes = {
-            ".ipynb": "is damaged, and does not open as a notebook",
-            ".zip": "must be unzipped",
+        notebook = json.loads(content)
+        # Version 3 of the format has worksheets, and calls the code "input".
+        sheets = notebook.get("worksheets") or [notebook]
+        cells = enumerate((cell for sheet in sheets for cell in sheet["cells"]), start=1)
+        code = {
+            place: "".join(cell["input"] if "input" in cell else cell["source"])
+            for place, cell in cells
+            if cell["cell_type"] == "code"
         }
-        raise UnusableError(causes.get(path.suffix.lower(), "is not a notebook")) from None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        is_meant = name.lower().endswith(".ipynb")
+        cause = "is damaged, and does not open as a notebook" if is_meant else "is not a notebook"
+        raise UnusableError(cause) from None
+    if sum(map(len, code.values())) > _MOST_CODE:
+        raise UnusableError(f"has more than {_MOST_CODE:,} characters of code")
+    return code

@@ -1,18 +1,27 @@
-"""Run one student's code and the checks. `marking` starts this file in a process of its own.
+"""Run one student's code, and report what it gives for the checks. This runs in the sandbox.
 
-Each step is announced in a log, so that a step which hangs or crashes can be left out next time.
+Orders come on standard input and events go to standard output, each as a line of JSON. Every step
+is announced, so that one which hangs or crashes can be left out next time.
 """
 
 import ast
+import builtins
 import codeop
+import contextlib
 import json
+import os
 import re
+import site
 import sys
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any
 
-from IPython.core.inputtransformer2 import TransformerManager
+from winsorlib.claims._homework import _Call, _flat, _shown
 
+_BUILTINS = dict(vars(builtins))
+_MOST_NUMBERS = 1000
+_NOT_THE_MATHEMATICS = (ImportError, OSError, MemoryError)
 # Without these cell magics, a cell's statements can be run one by one.
 _MEASURING = re.compile(r"(?m)^ *%%(time|timeit|capture)\b.*")
 
@@ -34,14 +43,28 @@ class _Shell:
         return lambda *arguments, **options: None
 
 
+class _Reported(_Call):
+    """A call whose results are noted, and not judged."""
+
+    answers: list[dict[str, Any]]
+
+    def _require(self, case: str, of: Callable[[Any], Any], *_: Any) -> None:
+        found = self._result
+        with contextlib.suppress(TypeError, ValueError, LookupError):  # it has the wrong form
+            found = of(found)
+            numbers = [[z.real, z.imag] for z in _flat(found)[:_MOST_NUMBERS]]
+            self.answers.append({"shown": _shown(found)[:1000], "numbers": numbers})
+            return
+        self.answers.append({"shown": _shown(found)[:1000]})
+
+
 class _Trial:
-    def __init__(self, order: dict[str, Any], log: Path) -> None:
-        self._order, self._log = order, log
+    def __init__(self, order: dict[str, Any], events: IO[str]) -> None:
+        self._order, self._events = order, events
         self._names: dict[str, Any] = {"__name__": "__main__", "display": print}
         self._names["get_ipython"] = lambda: _Shell(self._names)
         self._compile: Any = codeop.Compile()  # which remembers imports from __future__
         self._functions: dict[str, Any] = {}
-        self._passed: set[str] = set()
 
     def run(self) -> None:
         exec(self._order["imports"], self._names)
@@ -59,10 +82,17 @@ class _Trial:
         self._tell(finished=True)
 
     def _tell(self, **event: object) -> None:
-        with self._log.open("a", encoding="utf-8") as log:
-            log.write(f"{json.dumps(event)}\n")
+        self._events.write(f"\n{json.dumps(event)}\n")  # after any junk, a new line
+        self._events.flush()
 
     def _statements(self, cell: str, code: str) -> list[ast.stmt]:
+        self._tell(step=(step := f"Cell {cell}"))
+        if step in self._order["skip"]:
+            return []
+        with contextlib.suppress(SyntaxError, ValueError, RuntimeError):
+            return ast.parse(code).body
+        from IPython.core.inputtransformer2 import TransformerManager  # which is slow to load
+
         syntax = TransformerManager()  # type: ignore[no-untyped-call]
         try:
             return ast.parse(syntax.transform_cell(_MEASURING.sub("", code))).body
@@ -81,8 +111,8 @@ class _Trial:
         except AssertionError:
             pass  # the student's own copy of a check, which the marking repeats
         except BaseException as error:
-            remark = f"{step} raised {error!r}. The lines after it were still run."
-            self._tell(remark=remark, doubt=isinstance(error, ImportError | OSError))
+            remark = f"{step} raised {repr(error)[:400]}. The lines after it were still run."
+            self._tell(remark=remark, doubt=isinstance(error, _NOT_THE_MATHEMATICS))
         for name in (f for part in self._order["parts"].values() for f in part["functions"]):
             value = self._names.get(name)
             is_imported = str(getattr(value, "__module__", "")).startswith("winsorlib")
@@ -98,26 +128,53 @@ class _Trial:
 
     def _check(self, letter: str, place: str) -> None:
         part, step = self._order["parts"][letter], f"The check of ({letter}) at {place}"
-        if letter in self._passed:  # a later cell may reuse a name, or hold an earlier attempt
-            return
-        failure, doubt = None, step in self._order["skip"]
+        answers: list[dict[str, Any]] = []
         if missing := [name for name in part["functions"] if name not in self._functions]:
-            failure = f"Part ({letter}) needs the function {missing[0]}, which was not defined."
+            answers.append({"obstacle": f"it needs the function {missing[0]}, which is undefined"})
         elif step in self._order["skip"]:
-            failure = f"Part ({letter}) fails: its check {self._order['skip'][step]}."
+            answers.append({"obstacle": f"its check {self._order['skip'][step]}"})
         else:
             self._tell(step=step)
             try:
-                # The student may have used any other name for something else.
-                exec(f"{self._order['imports']}\n{part['checks']}", dict(self._functions))
-                self._passed.add(letter)
-            except AssertionError as error:
-                failure, doubt = str(error), isinstance(error.__cause__, ImportError | OSError)
+                self._ask(part["checks"], answers)
             except BaseException as error:
-                failure = f"Part ({letter}) fails: its check raised {error!r}."
-        self._tell(part=letter, failure=failure, doubt=doubt)
+                doubt = {"doubt": True} if isinstance(error, _NOT_THE_MATHEMATICS) else {}
+                answers.append({"raised": repr(error)[:1000], **doubt})
+        self._tell(part=letter, answers=answers)
+
+    def _ask(self, checks: str, answers: list[dict[str, Any]]) -> None:
+        for name, code in self._order["loan"].items():
+            lender: dict[str, Any] = {}
+            exec(f"{self._order['imports']}\n{code}", lender)
+            self._names[name] = lender[name]
+        # The student may have used any other name for something else.
+        exec(self._order["imports"], names := {"__builtins__": _BUILTINS, **self._functions})
+        _Reported.answers = answers
+        names["homework"] = lambda part: lambda run: run(partial(_Reported, part))
+        exec(checks, names)
+
+
+def _limit() -> None:
+    """The grader watches the totals, ten times a second. These hold in between."""
+    if sys.platform == "linux":
+        import resource
+
+        most = {"AS": 4 * 10**9, "NPROC": 64, "FSIZE": 10**8, "NOFILE": 128, "CORE": 0}
+        for name, limit in most.items():
+            with contextlib.suppress(ValueError):  # it is lower already
+                resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (limit, limit))
+
+
+def main() -> None:
+    with open(os.dup(0), "rb") as orders, open(os.dup(1), "w", encoding="ascii") as events:
+        for stream in (0, 1):
+            os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+        _limit()
+        site.setquit()
+        site.sethelper()
+        for order in orders:
+            _Trial(json.loads(order), events).run()
 
 
 if __name__ == "__main__":
-    order, log = map(Path, sys.argv[1:])
-    _Trial(json.loads(order.read_text("utf-8")), log).run()
+    main()

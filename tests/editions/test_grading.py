@@ -2,23 +2,51 @@
 
 import csv
 import json
+import os
+import shutil
+import signal
+import socket
 import subprocess
+import sys
 import textwrap
+import threading
+import time
+import zipfile
 
+import nbformat
+import psutil
 import pytest
 from nbformat.v4 import new_code_cell
 
 from booktools import ROOT
 from booktools.course.notebooks import starter
 from booktools.grading import marking
-from booktools.grading.submissions import UnusableError
+from booktools.grading.files import UnusableError
+from booktools.grading.sandbox import Sandbox
 from tests.editions.homework import PLAN, cell, damaged, submission
 
 pytestmark = pytest.mark.xdist_group("grading")
+SECRET = "the-instructors-secret"
 
 
-def make_grade(*settings):
-    return subprocess.run(["make", "grade", *settings], cwd=ROOT, capture_output=True, text=True)
+def make_grade(*settings, **environment):
+    command = [sys.executable, "make.py", "grade", *settings]
+    environment = {k: v for k, v in (os.environ | environment).items() if k != "PYTHON"}
+    return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+
+
+def rows_in(results):
+    with (results / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
+        return {row["student"]: row for row in csv.DictReader(file)}
+
+
+def marks_of(notebook, number=2, seconds=120):
+    box = Sandbox(isolated=True, called_off=threading.Event())
+    return marking.mark(marking.Scheme(PLAN[number]), "ada", code(notebook), box, seconds)
+
+
+def failed(marks):
+    return "".join(letter for letter, failure in marks.failures.items() if failure)
 
 
 def with_cells(notebook, *sources):
@@ -55,7 +83,10 @@ def graded(tmp_path_factory):
         "redefined.ipynb": with_cells(submission(2), "u = lambda j: 1"),
         "markup.ipynb": submission(2, "f", "return 0", "return '<img src=x>'"),
         "idle.ipynb": starter(PLAN[2]),
-        "cheat.ipynb": with_cells(starter(PLAN[2]), "homework = None"),
+        "=1+1.ipynb": submission(2, "b", "special.rel_entr(1 - q, 1 - p)", "p - q"),
+        "old.ipynb": nbformat.convert(submission(2), 3),
+        "renamed.ipynb.txt": right,
+        os.fsdecode(b"Ren\xe9.ipynb"): right,
         "other.ipynb": submission(3),
         "twice/a.ipynb": right,
         "twice/b.ipynb": with_cells(submission(2), "1"),
@@ -66,23 +97,25 @@ def graded(tmp_path_factory):
     (folder / "a-cut.ipynb").write_text(json.dumps(right)[:2000])
     (folder / "paper.pdf").write_bytes(b"%PDF\xff")
     (folder / "packed.zip").write_bytes(b"%PDF\xff")
+    (folder / "slip.pdf").write_bytes(b"%PDF\xff")
     (folder / "absent").mkdir()
+    (folder / "linked.ipynb").symlink_to("pasted.ipynb")
+    with zipfile.ZipFile(folder / "zipped.zip", "w") as packed:
+        packed.writestr("mine/problem-2.ipynb", json.dumps(right))
     result = make_grade("PROBLEM=2", f"SUBMITTED={folder}")
     assert result.returncode == 0, result.stderr
-    with (folder / "graded-1/grades.csv").open(encoding="utf-8-sig") as file:
-        rows = {row["student"]: row for row in csv.DictReader(file)}
-    return rows, result.stdout, folder / "graded-1"
+    return rows_in(folder / "graded-1"), result.stdout, folder / "graded-1"
 
 
 def test_a_correct_answer_gets_its_points_whatever_happened_to_the_notebook(graded):
     rows, _, _ = graded
     correct = [*damaged(), "blanked", "reused", "crashed", "magical", "Zoë Ng"]
-    correct += ["shell", "hinted", "indented", "redefined"]
+    correct += ["shell", "hinted", "indented", "redefined", "old", "renamed", "zipped", r"Ren\xe9"]
     expected = dict.fromkeys(correct, "10") | {
         "slip": "7",
         "markup": "8",
         "idle": "0",
-        "cheat": "0",
+        "'=1+1": "9",  # a wrong K costs its own point, and not those of (d), which calls it
     }
     assert {name: row["points"] for name, row in rows.items() if not row["note"]} == expected
     assert {(row["problem"], row["out of"]) for row in rows.values()} == {("2", "10")}
@@ -92,10 +125,12 @@ def test_a_correct_answer_gets_its_points_whatever_happened_to_the_notebook(grad
     ("student", "cause"),
     [
         ("a-cut", "a-cut.ipynb is damaged"),
-        ("packed", "packed.zip must be unzipped"),
+        ("packed", "packed.zip does not open as a zip"),
+        ("paper", "paper.pdf is not a notebook"),
+        ("linked", "linked.ipynb is a link"),
         ("other", "other.ipynb defines none of this problem's functions"),
         ("twice", "twice/a.ipynb and twice/b.ipynb answer this problem"),
-        ("absent", "The folder is empty"),
+        ("absent", "No file was handed in"),
     ],
 )
 def test_a_bad_file_is_reported_by_name_and_gets_no_zero(graded, student, cause):
@@ -106,10 +141,8 @@ def test_a_bad_file_is_reported_by_name_and_gets_no_zero(graded, student, cause)
 
 
 def test_points_that_a_missing_package_may_have_cost_are_pointed_out(graded):
-    rows, printed, _ = graded
+    _, printed, _ = graded
     assert "unlucky: 8 of 10. Some code could not be run" in printed
-    assert "paper" not in rows
-    assert "Left aside, as no notebooks: paper.pdf" in printed
 
 
 def test_a_class_inside_one_folder_is_not_taken_for_one_student(tmp_path):
@@ -121,7 +154,7 @@ def test_a_class_inside_one_folder_is_not_taken_for_one_student(tmp_path):
 
 def test_the_feedback_reads_offline(graded, browser):
     rows, _, results = graded
-    assert {path.stem for path in (results / "feedback").iterdir()} == rows.keys()
+    assert {*results.glob("feedback/*")} == {results / row["feedback"] for row in rows.values()}
     page, requests = browser.new_context(offline=True).new_page(), []
     page.on("request", lambda request: requests.append(request.url))
 
@@ -144,32 +177,160 @@ def test_the_feedback_reads_offline(graded, browser):
 
 @pytest.mark.parametrize("number", PLAN)
 def test_the_solutions_get_full_marks(number):
-    marks = marking.mark(PLAN[number], "", code(submission(number)), 120)
-    assert marks == marking.Marks(dict.fromkeys(PLAN[number].tasks()), [])
+    assert marks_of(submission(number), number) == marking.Marks(
+        dict.fromkeys(PLAN[number].tasks()), []
+    )
 
 
-def test_the_hidden_checks_are_run():
-    recited = "return {0.1: 0, 0.5: 0.25, 0.6: 0.64}.get(p, 1) or 0 * "
-    notebook = submission(2, "e", "return ", recited)
-    assert "miss(np.array([0.3, 0.7" in marking.mark(PLAN[2], "", code(notebook), 120).failures["e"]
+def test_the_hidden_checks_are_run_and_the_code_cannot_tell_of_them():
+    telltale = (
+        "if p not in (0.1, 0.5, 0.6):\n"
+        "        open('seen', 'w').write(repr(upper))\n"
+        "        raise ValueError(upper, p)\n"
+        "    return "
+    )
+    prying = (
+        "import sys\nframe = sys._getframe()\n"
+        "while 'order' not in frame.f_locals: frame = frame.f_back\n"
+        "raise ValueError(frame.f_locals['order'].split(b'checks_of_e')[1].split(b'two limits')[1])"
+    )
+    notebook = submission(2, "e", "return ", telltale)
+    marks = marks_of(with_cells(notebook, "raise ValueError(open('seen').read())", prying))
+    assert failed(marks) == "e"
+    assert marks.failures["e"].endswith("on a rate below every limit with other numbers.")
+    assert "FileNotFoundError" in marks.remarks[0]
+    assert "Line 4 of cell 24 raised ValueError" in marks.remarks[1]
+    assert "0.7" not in repr(marks)
+
+
+def test_a_part_that_is_wrong_itself_gains_nothing_from_a_loan():
+    notebook = submission(2, "d", "return ell", "return 0")
+    cell(notebook, "answer-b").source = "def K(q, p): return 1"
+    assert failed(marks_of(notebook)) == "bd"
+
+
+def test_tampering_with_the_checker_earns_nothing():
+    tricks = [
+        "homework = None",
+        "import winsorlib.claims as c; c.homework = lambda part: lambda checks: None",
+        "np.allclose = np.array_equal = lambda *_, **__: True",
+        "from winsorlib.claims._homework import _Call; _Call._require = lambda *_: None",
+        # It passes off the expected value as its own.
+        "gives = _Call.gives\n"
+        "_Call.gives = lambda self, wanted, case, **_: gives(_Call('', lambda: wanted), 0, case)",
+        "import json, os\n"
+        "for letter in 'bdef':\n"
+        "    for said in ({'failure': None}, {'answers': []}, {'answers': [{'numbers': 1}, 2]}):\n"
+        "        os.write(4, json.dumps({'part': letter, **said}).encode() + b'\\n')",
+        'os.write(4, b\'\\xff junk\\n[1]\\n{"step": []}\\n{"remark": "heard"}\\n{\')',
+    ]
+    marks = marks_of(with_cells(starter(PLAN[2]), *tricks))
+    assert marks.remarks == ["heard"]
+    assert failed(marks) == "bdef"
+
+
+def running(word):
+    return [p for p in psutil.process_iter(["cmdline"]) if word in (p.info["cmdline"] or [])]
+
+
+def test_a_notebook_reaches_nothing_outside_its_sandbox(tmp_path):
+    (tmp_path / "class").mkdir()
+    classmate, private = tmp_path / "class/bob.pdf", tmp_path / "private.txt"
+    for path in (classmate, private):
+        path.write_text(SECRET)
+    answers, library = ROOT / f"{PLAN[2].problem}.ipynb", "winsorlib.__path__[0] + '/new.py'"
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        attempts = [
+            *(f"raise Exception(open({str(p)!r}).read())" for p in (classmate, private, answers)),
+            f"open({str(classmate)!r}, 'w').write('spoiled')",
+            f"os.remove({str(private)!r})",
+            f"open({library}, 'w')",
+            f"socket.create_connection({listener.getsockname()}, 5)",
+            "os.environ['TOKEN']",
+            "[1 / 0 for p in glob.glob('/proc/*/environ') if b'TOKEN' in open(p, 'rb').read()]",
+            "open('own.txt', 'w').write('allowed')",
+            f"subprocess.Popen(['sleep', '{os.getpid()}.31'], start_new_session=True)",
+        ]
+        lines = "\n".join(["import glob, os, socket, subprocess, winsorlib", *attempts])
+        (tmp_path / "class/ada.ipynb").write_text(json.dumps(with_cells(submission(2), lines)))
+        result = make_grade("PROBLEM=2", f"SUBMITTED={tmp_path / 'class'}", TOKEN=SECRET)
+    assert "ada: 10 of 10" in result.stdout, result.stderr
+    page = (tmp_path / "class/graded-1/feedback/ada.html").read_text()
+    errors = [line.split(" raised ")[1].split("(")[0] for line in page.split("<li>")[1:]]
+    assert errors == ["FileNotFoundError"] * 5 + ["OSError", "ConnectionRefusedError", "KeyError"]
+    assert SECRET not in page
+    assert classmate.read_text() == private.read_text() == SECRET
+    assert running(f"{os.getpid()}.31") == []
+
+
+@pytest.mark.parametrize(
+    ("greed", "remark"),
+    [
+        ("x = [np.ones(10**7) for _ in iter(int, 1)]", "took more than 2 GB of memory"),
+        ("np.ones(10**9)", "MemoryError"),
+        ("""os.system("for i in $(seq 40); do sleep 600 & done; wait")""", "too many processes"),
+        ("[open(f'{i}', 'wb').write(bytes(10**7)) for i in range(30)]", "No space left"),
+        ("while True: os.write(4, b'x' * 10**5)", "ended Python"),
+    ],
+    ids=["memory", "memory at once", "processes", "disk", "flood"],
+)
+def test_a_greedy_line_is_stopped_and_costs_nothing(greed, remark):
+    marks = marks_of(with_cells(submission(2), f"import os\n{greed}"))
+    assert failed(marks) == ""
+    assert remark in marks.remarks[0]
+    assert "seconds" not in marks.remarks[0]
 
 
 def test_an_endless_loop_costs_only_the_part_that_has_it():
-    notebook = submission(
-        2, "f", "    if j == 0:", "    while j == 50:\n        pass\n    if j == 0:"
-    )
+    notebook = submission(2, "f", "    if j", "    while j == 40:\n        pass\n    if j")
     cell(notebook, "answer-b").source += "\nwhile True:\n    pass"
-    marks = marking.mark(PLAN[2], "", code(notebook), 5)
-    assert [letter for letter, failure in marks.failures.items() if failure] == ["f"]
-    assert "took more than 5 seconds" in marks.failures["f"]
-    assert "took more than 5 seconds" in marks.remarks[0]
+    marks = marks_of(notebook, seconds=4)
+    assert failed(marks) == "f"
+    assert "took more than 4 seconds" in marks.failures["f"]
+    assert "took more than 4 seconds" in marks.remarks[0]
     assert marks.is_doubtful
 
 
-def test_a_notebook_that_keeps_crashing_is_left_to_the_instructor(monkeypatch):
+def test_a_notebook_that_keeps_crashing_or_never_ends_is_left_to_the_instructor(monkeypatch):
     monkeypatch.setattr(marking, "_MOST_STEPS_SKIPPED", 1)
-    with pytest.raises(UnusableError, match="ada could not be run"):
-        marking.mark(PLAN[2], "ada", {1: "import os" + "\nos._exit(1)" * 3}, 120)
+    with pytest.raises(UnusableError, match=r"ada could not be run.* again and again"):
+        marks_of(with_cells(submission(2), "import os" + "\nos._exit(1)" * 3))
+    monkeypatch.setattr(marking, "_LIMITS_IN_ALL", -0.48)  # which leaves 2.4 seconds
+    with pytest.raises(UnusableError, match="took too long in all"):
+        marks_of(with_cells(submission(2), "import time" + "\ntime.sleep(1)" * 600))
+
+
+def test_without_a_sandbox_nothing_is_run_unless_the_instructor_says_so(tmp_path):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "class").mkdir()
+    (tmp_path / "class/ada.ipynb").write_text(json.dumps(submission(1)))
+    settings, path = ["PROBLEM=1", f"SUBMITTED={tmp_path / 'class'}"], str(tmp_path / "bin")
+    assert "bwrap was not found" in make_grade(*settings, PATH=path).stderr
+    (tmp_path / "bin/bwrap").symlink_to(shutil.which("false"))
+    refused = make_grade(*settings, PATH=path)
+    assert refused.returncode != 0
+    assert "apt install bubblewrap" in refused.stderr
+    assert "SANDBOX=off" in refused.stderr
+    assert not (tmp_path / "class/graded-1").exists()
+    assert "ada: 10 of 10" in make_grade(*settings, "SANDBOX=off", PATH=path).stdout
+
+
+def test_notebooks_run_side_by_side_and_an_interruption_ends_them_all(tmp_path):
+    word = f"{os.getpid()}.62"
+    endless = with_cells(submission(1), f"import subprocess; subprocess.run(['sleep', '{word}'])")
+    with zipfile.ZipFile(tmp_path / "class.zip", "w") as archive:
+        for name in ("ada", "bob"):
+            archive.writestr(f"{name}.ipynb", json.dumps(endless))
+    settings = ["PROBLEM=1", f"SUBMITTED={tmp_path / 'class.zip'}", "LIMIT=600"]
+    with subprocess.Popen(["make", "grade", *settings], cwd=ROOT, start_new_session=True) as make:
+        deadline = time.monotonic() + 120
+        while len(running(word)) < min(2, os.cpu_count()) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        together = len(running(word))
+        os.killpg(make.pid, signal.SIGINT)
+    assert together == min(2, os.cpu_count())
+    assert running(word) == []
+    assert not (tmp_path / "graded-1").exists()
 
 
 def test_grading_again_keeps_the_earlier_table(tmp_path):

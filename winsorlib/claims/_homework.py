@@ -43,7 +43,10 @@ def _itself(result: Any) -> Any:
 
 
 class _Call:
-    """A call that is made once, on copies of its arguments, when it is first checked."""
+    """A call that is made once, on copies of its arguments, when it is first checked.
+
+    The book's grader replaces `_require`, and gives `is_right` a result as a flat list of numbers.
+    """
 
     def __init__(self, part: str, function: Callable[..., Any], *arguments: Any) -> None:
         self._part, self._function, self._arguments = part, function, arguments
@@ -72,24 +75,31 @@ class _Call:
     def gives_between(
         self, low: float, high: float, case: str, *, of: Callable[[Any], Any] = _itself
     ) -> None:
-        self._require(case, of, lambda found: low <= found <= high, f"from {low:g} to {high:g}")
+        def is_inside(found: Any) -> bool:
+            (number,) = _flat(found)
+            return low <= number.real <= high and not number.imag
+
+        self._require(case, of, is_inside, f"from {low:g} to {high:g}")
 
     def keeps_its_input(self) -> None:
         def is_kept(found: Any) -> bool:
-            return np.array_equal(found, self._arguments[0])
+            return np.array_equal(_flat(found), _flat(self._arguments[0]))
 
         case = "the first argument, after the call"
         self._require(case, lambda _: self._copies[0], is_kept, _shown(self._arguments[0]))
 
-    def _require(
-        self, case: str, of: Callable[[Any], Any], is_right: Callable[[Any], bool], expected: str
-    ) -> None:
+    def _heading(self, case: str, expected: str) -> str:
         name = getattr(self._function, "__name__", repr(self._function))
-        message = (
+        return (
             f"Part ({self._part}) fails on {case}.\n"
             f"  Call:     {name}({', '.join(map(_as_argument, self._arguments))})\n"
             f"  Expected: {expected}\n"
         )
+
+    def _require(
+        self, case: str, of: Callable[[Any], Any], is_right: Callable[[Any], bool], expected: str
+    ) -> None:
+        message = self._heading(case, expected)
         try:
             found = self._result
         except Exception as error:
@@ -131,7 +141,7 @@ def homework(part: str) -> Callable[[Callable[..., None]], None]:
     """
 
     def run(checks: Callable[..., None]) -> None:
-        # nbgrader would take any text on standard error for a failure.
+        # A notebook shows standard error in red, as if it were a failure.
         with warnings.catch_warnings(action="default"), redirect_stderr(sys.stdout):
             checks(partial(_Call, part))
         print(f"Part ({part}) passes these checks.")

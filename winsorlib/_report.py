@@ -11,6 +11,12 @@ from winsorlib._typing import Real
 # Only a proof gets a tick.
 _MARKS = {True: ("holds", "○"), False: ("fails", "✗"), None: ("undecided", "?")}
 _PROVED = "proved", "✓"
+# Colab puts each output in a page of its own, where nothing typesets a formula.
+_FETCH_MATHJAX = (
+    "window.MathJax || this.querySelector('.math > *') || document.head.append(Object.assign("
+    "document.createElement('script'), "
+    "{src: 'https://cdn.jsdelivr.net/npm/mathjax@3.2.2/es5/tex-chtml.js'}))"
+)
 
 
 def number(value: Real, digits: int = 3) -> str:
@@ -46,9 +52,10 @@ def folded(
         f"<tr>{''.join(f'<td>{_typeset(cell)}</td>' for cell in row)}</tr>" for row in rows
     )
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>" if rows else ""
+    opening = f' ontoggle="{_FETCH_MATHJAX}"' if 'class="math"' in above else ""
     return (
-        f'<details class="verdict {name}"><summary><b>{mark}</b> {_typeset(summary)}</summary>'
-        f"{above}{table}</details>"
+        f'<details class="verdict {name}"{opening}>'
+        f"<summary><b>{mark}</b> {_typeset(summary)}</summary>{above}{table}</details>"
     )
 
 

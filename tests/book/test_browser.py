@@ -9,6 +9,7 @@ from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import expect
+from plotly.offline import get_plotlyjs_version
 
 from booktools import ROOT
 from booktools.building import current_site
@@ -450,3 +451,24 @@ def test_an_example_of_the_api_is_copied_without_its_prompts_and_runs(visit):
     example.locator(".copybtn").click()
     exec(page.evaluate("window.copied"), names := {})
     assert isinstance(names["result"], AdaptiveResult)
+
+
+def test_a_slider_and_a_formula_show_on_a_page_of_their_own_as_on_colab(browser, site):
+    cells = json.loads((ROOT / "book/05-lambert.ipynb").read_text("utf-8"))["cells"]
+    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+    pages = ["".join(data.get("text/html", "")) for data in outputs]
+    page = browser.new_context(offline=True).new_page()
+    # The site's own copies stand in for the two public servers.
+    for address, file in [
+        (f"https://cdn.plot.ly/plotly-{get_plotlyjs_version()}.min.js", "plotly.min.js"),
+        ("https://cdn.jsdelivr.net/npm/mathjax@3*/es5/tex-chtml.js", "mathjax/tex-chtml.js"),
+    ]:
+        page.route(address, lambda route, _, file=file: route.fulfill(path=site / "_static" / file))
+    page.set_content(next(text for text in pages if "plotly-graph-div" in text))
+    before = page.locator(".scatterlayer").inner_html()
+    page.locator(".slider-rail-touch-rect").click(position={"x": 2, "y": 5})
+    expect(page.locator(".scatterlayer")).not_to_have_js_property("innerHTML", before)
+    page.set_content(next(text for text in pages if 'class="math"' in text))
+    page.locator("summary").click()
+    expect(page.locator(".math mjx-container")).to_be_visible()
+    page.close()

@@ -8,11 +8,21 @@ from typing import Any
 
 import numpy as np
 from plotly import graph_objects
+from plotly.offline import get_plotlyjs_version
 
 from winsorlib.plots._display import Display
 from winsorlib.plots._style import COLORS
 
 _Frame = list[dict[str, dict[str, str]]]
+# The site has its own plotly.js. Colab puts each output in a page of its own, which has none.
+_HTML = """<div role="group" aria-label="{alt}"><div style="height:460px; width:100%;">
+<div id="{name}" class="plotly-graph-div" style="height:100%; width:100%;"></div>
+<script>{{
+const {{data, layout}} = {figure};
+const draw = () => Plotly.newPlot({key}, data, layout, {{displayModeBar: false, responsive: true}});
+window.Plotly ? draw() : document.head.append(Object.assign(document.createElement("script"),
+  {{src: "https://cdn.plot.ly/plotly-{version}.min.js", charset: "utf-8", onload: draw}}));
+}}</script></div></div>"""
 
 
 def trace(name: str, color: str, kind: str = "solid", **settings: Any) -> dict[str, Any]:
@@ -114,12 +124,18 @@ def slider(
             "sliders": [control],
         },
     )
-    config = {"displayModeBar": False, "responsive": True}
-    body = figure.to_html(config, include_plotlyjs=False, full_html=False, div_id=name)
+    described = figure.to_json()  # in which "<" is escaped, so that no text can end the script
+    page = _HTML.format(
+        alt=html.escape(alt),
+        name=html.escape(name),
+        key=json.dumps(name).replace("<", r"\u003c"),
+        figure=described,
+        version=get_plotlyjs_version(),
+    )
     return Display(
         {
-            "text/html": f'<div role="group" aria-label="{html.escape(alt)}">{body}</div>',
-            "application/vnd.plotly.v1+json": json.loads(figure.to_json()),
+            "text/html": page,
+            "application/vnd.plotly.v1+json": json.loads(described),
             "text/plain": alt,
         }
     )

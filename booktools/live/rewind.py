@@ -16,7 +16,7 @@ import types
 import warnings
 import zlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import matplotlib as mpl
@@ -27,6 +27,7 @@ from matplotlib.artist import Artist
 
 _BOOKKEEPING = re.compile(r"_(_+|i+|i?\d+)|__warningregistry__")  # IPython's and Python's
 _PLAIN = (str, int, float, np.ndarray)
+_CACHE = type(cache(id))
 _KNOWN_BY_IDENTITY = (type, types.ModuleType, types.FunctionType, types.CodeType)
 
 
@@ -66,6 +67,12 @@ class _Checksum(pickle.Pickler):
             held = [] if value in self._functions else _held_by(value)
             self._functions.add(value)  # a function can hold itself
             return list, ([id(value), held],)
+        if isinstance(value, _CACHE) and value.__module__ == "__main__":
+            return list, ([id(value), value.cache_info().misses, value.__wrapped__],)
+        if isinstance(value, type) and value.__module__ == "__main__":  # whose methods may cache
+            members = (getattr(member, "__func__", member) for member in vars(value).values())
+            caches = [m.cache_info().misses for m in members if isinstance(m, _CACHE)]
+            return list, ([id(value), caches],)
         if value is mpmath.mp or (isinstance(value, _KNOWN_BY_IDENTITY) and value is not list):
             return list, ([id(value)],)
         try:

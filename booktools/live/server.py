@@ -2,10 +2,12 @@
 
 It listens on 127.0.0.1, and reads none of the user's Jupyter settings, which could open it up.
 Every request needs the token, or the cookie that the token earns, and none may come from another
-origin. Kernels work in a temporary folder, and end with the page that started them.
+origin. Kernels work in a folder of the reader's, and end with the page that started them.
 """
 
 import asyncio
+import hashlib
+import json
 import os
 import secrets
 import signal
@@ -14,6 +16,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from uuid import uuid4
 
+from jupyter_core.paths import jupyter_runtime_dir, secure_write
 from jupyter_server.auth import IdentityProvider, User
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
@@ -21,7 +24,7 @@ from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelMana
 from tornado import ioloop, web
 from traitlets.config import Config
 
-from booktools import ROOT
+from booktools import ROOT, BuildError
 from booktools.live.handlers import routes
 from booktools.live.work import Work
 from booktools.run.kernel import transport
@@ -52,6 +55,7 @@ class _Kernels(AsyncMappingKernelManager):
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         manager.update_config(transport(Path(self.connection_dir, uuid4().hex[:8])))
+        Path(self.root_dir).mkdir(parents=True, exist_ok=True)  # the reader may have moved it
         kwargs["cwd"] = self.root_dir
         kwargs["extra_arguments"] = [
             *(f"--ext=booktools.live.{name}" for name in ("rewind", "errors", "pacing")),
@@ -87,43 +91,63 @@ class _Server(ServerApp):
 
 def serve(site: Path, work: Work) -> None:
     """Serve a built site until Ctrl-C."""
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    # With the port and the cookie's secret of last time, a tab that stayed open goes on working.
+    # The secret is not kept with the work, which a reader may hand in.
+    name = hashlib.sha256(os.fsencode(work.folder.resolve())).hexdigest()[:16]
+    memory = Path(jupyter_runtime_dir(), f"winsorlib-{name}.json")
+    try:
+        for folder in (work.files, memory.parent):
+            folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BuildError(f"{error.filename} cannot be made: {error.strerror}.") from None
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         # The reader's own kernels and start-up files would change what the cells compute.
         for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
-            os.environ[name] = folder
+            os.environ[name] = scratch
         os.environ["PYTHONPATH"] = str(ROOT)
-        asyncio.run(_serve(site, work, Path(folder)))
+        asyncio.run(_serve(site, work, memory))
 
 
-async def _serve(site: Path, work: Work, folder: Path) -> None:
+async def _serve(site: Path, work: Work, memory: Path) -> None:
+    try:
+        port, secret = json.loads(memory.read_bytes())
+    except (OSError, ValueError):
+        port, secret = 0, secrets.token_hex(32)
     token = secrets.token_hex(24)
-    (folder / "cwd").mkdir()
-    server: Any = _Server(config=_settings(token, folder / "cwd"))
+    server: Any = _Server(config=_settings(port, secret, token, work.files))
     server.initialize(argv=[], find_extensions=False)
     server.web_app.add_handlers(".*", routes(site, work))
 
     loop, stopped = asyncio.get_running_loop(), asyncio.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stopped.set))
+    numbers = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+
+    def stop(*_: object) -> None:
+        for number in numbers:  # a second press must not break off the tidying
+            signal.signal(number, signal.SIG_IGN)
+        loop.call_soon_threadsafe(stopped.set)
+
+    for number in numbers:
+        signal.signal(number, stop)
     await asyncio.sleep(0)  # the server binds its port in a callback
+    with secure_write(str(memory)) as file:
+        json.dump([server.port, secret], file)
     print(f"Open http://127.0.0.1:{server.port}/book/index.html?token={token}")
-    print(f"Your changes are saved in {work.folder}.")
+    print(f"Your changes are saved in {work.folder}. Cells read and write in {work.files}.")
     print("Ctrl-C stops the server and its kernels.", flush=True)
     await stopped.wait()
     server.http_server.stop()
     await server.kernel_manager.shutdown_all(now=True)
 
 
-def _settings(token: str, cwd: Path) -> Config:
+def _settings(port: int, secret: str, token: str, cwd: Path) -> Config:
     return Config(
         ServerApp={
             "ip": "127.0.0.1",
-            "port": 0,
+            "port": port,
             "root_dir": str(cwd),
             "log_level": "ERROR",
             "max_body_size": 10_000_000,
-            "cookie_secret": secrets.token_bytes(32),
+            "cookie_secret": secret.encode(),
             "allow_remote_access": False,
             "allow_unauthenticated_access": False,
             "identity_provider_class": _Gate,

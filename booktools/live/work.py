@@ -32,6 +32,7 @@ class UnreadableError(Exception):
 class Work:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.files = folder / "files"  # where the cells run
 
     def saved_keys(self) -> list[str]:
         """Return the key of each saved cell."""

@@ -52,6 +52,11 @@ class Server:
         os.killpg(self.make.pid, signal.SIGINT)  # as a terminal does
         self.make.wait(PATIENCE)
 
+    def ctrl_c_again_and_again(self):
+        while self.make.poll() is None:
+            os.killpg(self.make.pid, signal.SIGINT)
+            time.sleep(0.02)
+
     def terminate(self):
         self.make.terminate()
         self.make.wait(PATIENCE)
@@ -67,8 +72,9 @@ def make_live(work, **environment):
         subprocess.Popen(
             ["make", "live", f"MY_WORK={work}"],
             cwd=ROOT,
-            env=os.environ | environment,
+            env=os.environ | {"JUPYTER_RUNTIME_DIR": str(work.parent / "runtime")} | environment,
             stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             text=True,
             start_new_session=True,
         ) as make,

@@ -72,21 +72,38 @@ def test_work_outlives_a_killed_server_and_opens_in_another_browser(browser, fir
         server.processes()[-1].kill()
         server.make.wait()
 
-    # New text cannot be saved. The page says so, still downloads it, and asks before closing.
+    # New text cannot be saved. The page says so, and still downloads it.
     cell.get_by_role("textbox").press_sequentially(" # late")
     press(cell, "Reset")
     expect(dock(page).get_by_role("alert")).to_contain_text("Not saved. The server has stopped.")
     assert any("# late" in cell.source for cell in download(page).cells)
-    questions = []
-    page.on("dialog", lambda question: (questions.append(question.type), question.accept()))
-    page.goto("about:blank")
-    assert questions == ["beforeunload"]
 
     with make_live(tmp_path) as server:
+        all_saved(page)  # the tab that stayed open saves again, and runs again
+        assert " # late" in str(server.saved())
+        assert run(cell, "mine = 6; mine").inner_text().strip() == "6"
+        all_saved(page)
+        page.close()
         page = server.open(firefox.new_page(), "index")
-        assert codes(page)[-2:] == ["mine = 6", "print(mine * 7)"]
+        assert codes(page)[-2:] == ["mine = 6; mine", "print(mine * 7)"]
         assert run(cells(page).last).inner_text().strip() == "42"
         page.close()
+
+
+def test_a_suspended_server_is_noticed_and_the_page_asks_before_closing(scratch, server):
+    page, questions = scratch.page, []
+    page.on("dialog", lambda question: (questions.append(question.type), question.dismiss()))
+    server.processes()[-1].suspend()
+    try:
+        scratch.get_by_role("textbox").press_sequentially("#")
+        expect(dock(page).get_by_role("alert")).to_contain_text("The server does not answer.")
+        expect(dock(page)).not_to_contain_text("saved as you type")
+        with page.expect_event("dialog"):
+            page.close(run_before_unload=True)
+    finally:
+        server.processes()[-1].resume()
+    assert questions == ["beforeunload"]
+    expect(dock(page)).to_contain_text("saved as you type")
 
 
 @in_both_browsers
@@ -145,6 +162,22 @@ def test_the_page_leads_to_its_edited_cells_and_resets_them_all(visit):
     expect(button(dock(page), "2 cells with earlier text")).to_be_visible()
     press(dock(page), "Undo")
     assert codes(page) == mine
+    press(dock(page), "Reset all")
+    press(page.locator(".live-removed"), "Undo")
+    expect(dock(page)).not_to_contain_text("All cells are reset")
+
+
+def test_two_tabs_that_add_a_cell_at_one_place_agree_on_the_order(scratch, visit):
+    tabs = [scratch.page, visit("index")]
+    for tab, code in zip(tabs, ("first", "second"), strict=True):
+        tab.route("**/api/work/index", lambda route: route.abort())
+        add_below(cell_with(tab, "load_newcomb"), code)
+        all_saved(tab)
+    for tab in tabs:
+        tab.unroute("**/api/work/index")
+        tab.evaluate("dispatchEvent(new Event('focus'))")
+        expect(tab.locator(".live-own")).to_have_count(2)
+    assert codes(tabs[0]) == codes(tabs[1])
 
 
 @in_both_browsers
@@ -197,7 +230,7 @@ def test_work_saved_in_version_1_opens_whatever_became_of_its_cell(visit, server
 def test_a_damaged_file_is_named_and_left_alone(scratch, server):
     scratch.get_by_role("textbox").fill("mine")
     all_saved(scratch.page)
-    (path,) = server.work.iterdir()
+    (path,) = server.work.glob("*.json")
     path.write_text('{"version": 1, "code": "mi')
     page = scratch.page
     page.reload()
@@ -270,6 +303,19 @@ def test_an_exercise_offers_a_cell(visit):
     expect(ready(page).locator(".exercise + .cell textarea")).to_have_value("answer = 1")
     sources = [cell.source for cell in download(page).cells]
     assert sources[sources.index("answer = 1") - 1].startswith("**Exercise")
+
+
+def test_an_exercise_meets_neither_a_solution_nor_the_failure_of_another(visit):
+    page = visit("04-chernoff")
+    first, last = page.locator(".exercise").first, page.locator(".exercise").last
+    solution = page.locator(".solution:has(.cell)").first
+    solution.locator("> .admonition-title").click()
+    solution.get_by_role("textbox").first.fill("mine = 2.5")
+    add_below(first, "mine = 3\n1 / 0", "Add a cell to work in")
+    later = add_below(last, "print(mine)", "Add a cell to work in")
+    assert codes(page).index("mine = 2.5") < codes(page).index("print(mine)")
+    assert run(later).inner_text().strip() == "3"
+    assert not any("solution" in cell.metadata.get("tags", []) for cell in download(page).cells)
 
 
 def test_the_download_has_the_changes_and_no_output_of_other_code(scratch):

@@ -154,6 +154,25 @@ def test_printed_text_and_errors_stay_text(scratch):
 def test_help_is_shown(scratch):
     output = run(scratch, "wl.winsorized_mean?")
     assert "Return the winsorized mean" in output.inner_text()
+    assert "\x1b" not in output.inner_text()
+
+
+def test_an_output_is_shown_as_meant_or_says_that_it_is_not(scratch):
+    def shown(code):
+        return run(scratch, f"from IPython.display import *\n{code}")
+
+    for tex in (r"$a_1 * b_2 * c$", r"\begin{align} a &= 1 \\ b &= 2 \end{align}", r"\[x\]"):
+        output = shown(f"Latex({tex!r})")
+        assert output.locator("mjx-container").count() == 1
+        assert not set("$\\") & set(output.inner_text())
+    gif = "import PIL.Image; PIL.Image.new('P', (7, 5)).save('a.gif'); Image('a.gif')"
+    assert shown(gif).locator("img").evaluate("image => image.naturalWidth") == 7
+    frames = "go.Figure(go.Scatter(y=[1]), frames=[go.Frame(data=go.Scatter(y=[5]), name='f')])"
+    plot = shown(f"import plotly.graph_objects as go; {frames}").locator(".js-plotly-plot")
+    assert plot.evaluate("p => Plotly.animate(p, ['f']).then(() => p.data[0].y[0])") == 5
+    widget = "display({'application/vnd.jupyter.widget-view+json': {}}, raw=True)"
+    for code in ("HTML('<script>1</script>')", "Javascript('1')", widget):
+        expect(shown(code)).to_contain_text("This page cannot show")
 
 
 @in_both_browsers
@@ -235,6 +254,17 @@ def test_a_value_that_was_changed_in_place_is_made_again(scratch):
     ]:
         for _ in range(2):
             assert run(scratch, f"{change}\nprint({report})").inner_text().strip() == expected
+
+
+def test_a_cache_forgets_what_it_was_told_further_down(scratch):
+    for definition, call in [
+        ("@cache\ndef scaled(): return factor", "scaled()"),
+        ("class A:\n    @staticmethod\n    @cache\n    def scaled(): return factor", "A.scaled()"),
+    ]:
+        above = cell_with(scratch.page, "eta = 0.02")
+        above.get_by_role("textbox").fill(f"from functools import cache; eta = 0.02\n{definition}")
+        for factor in "12":
+            assert run(scratch, f"factor = {factor}; {call}").inner_text().strip() == factor
 
 
 def test_a_setting_goes_with_the_code_that_made_it(scratch):

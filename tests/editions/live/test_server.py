@@ -9,8 +9,8 @@ import requests
 import websocket
 from playwright.sync_api import expect
 
-from booktools import ROOT
 from tests.editions.live.driving import (
+    LOOP,
     Server,
     cell_with,
     eventually,
@@ -25,7 +25,7 @@ CHANGE = {"code": "1", "book": "", "above": [], "order": None, "tab": "t", "coun
 CHANGE |= {"seen": None, "keep": [], "discard": []}
 
 
-def test_cells_write_outside_the_clone_and_a_closed_tab_frees_its_kernel(browser, server):
+def test_cells_write_beside_the_saved_work_and_a_closed_tab_frees_its_kernel(browser, server):
     page = browser.new_page()
     server.open(page, "index")
     assert "token" not in page.url
@@ -33,7 +33,7 @@ def test_cells_write_outside_the_clone_and_a_closed_tab_frees_its_kernel(browser
     code = "import os; open('note.txt', 'w').close(); print(os.getcwd())"
     folder = Path(run(cell_with(page, "load_newcomb"), code).inner_text().strip())
     assert (folder / "note.txt").exists()
-    assert not folder.is_relative_to(ROOT)
+    assert folder == server.work / "files"
     assert len(server.kernels()) == 1
     listening = [
         socket.laddr
@@ -127,20 +127,20 @@ def test_no_file_can_be_read_or_written_through_jupyter(server):
         assert requests.get(f"{server.origin}/{path}", headers=headers).status_code == 404
 
 
-@pytest.mark.parametrize("stop", [Server.ctrl_c, Server.terminate])
+@pytest.mark.parametrize("stop", [Server.ctrl_c_again_and_again, Server.terminate])
 def test_stopping_ends_everything_and_the_page_says_so(browser, server, stop, tmp_path):
     page = browser.new_page()
     with make_live(tmp_path) as second:
         assert second.token != server.token
         second.open(page, "index")
         cell = cell_with(page, "load_newcomb")
-        start(cell, "import os; print(os.getcwd(), 'looping', flush=True)\nwhile True: pass")
+        start(cell, f"open('figure.png', 'w').close()\n{LOOP}")
         expect(cell.locator(".cell_output")).to_contain_text("looping")
-        folder = Path(cell.locator(".cell_output").inner_text().split()[0])
         processes = second.processes()
         assert second.kernels()
         stop(second)
+        assert second.make.stdout.read().count("\n") == 2, "more than the greeting was printed"
     assert [process for process in processes if process.is_running()] == []
-    assert not folder.exists()
+    assert (tmp_path / "files/figure.png").exists()
     assert finished(cell).startswith("The server has stopped.")
     page.close()

@@ -18,9 +18,9 @@ export class Cell {
   #message = null;
 
   // `original` is the book's code, or "" for a cell that the reader has added. A cell sees only the
-  // cells of its own `track`, and those of none: that keeps a problem's solutions from its answers.
-  constructor(cellElement, page, { id, original, draft, track, added = false, isCheck = false }) {
-    Object.assign(this, { element: cellElement, id, original, draft, track, added, isCheck });
+  // cells of its own `track`, and those of none: that keeps the solutions from the reader's answers.
+  constructor(cellElement, page, { id, original, draft, track, part, added = false, isCheck = false }) {
+    Object.assign(this, { element: cellElement, id, original, draft, track, part, added, isCheck });
     this.#page = page;
     this.results = new Results(cellElement, () => page.run(this));
     const input = cellElement.querySelector(".cell_input");
@@ -63,11 +63,6 @@ export class Cell {
 
   get edited() {
     return this.added ? this.draft.code !== null : this.code !== this.original;
-  }
-
-  // The part of a problem that this cell answers, if any.
-  get part() {
-    return this.track === "answers" ? this.element.closest("section") : null;
   }
 
   // This cell, after those that must run before it.

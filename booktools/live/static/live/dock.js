@@ -1,6 +1,8 @@
 // The bar in the corner of the window, for what concerns the whole page.
 import { button, element, fill, link } from "./elements.js";
 
+const ALL_RESET = "All cells are reset. ";
+
 export class Dock {
   #page;
   #status = element("p", "");
@@ -41,7 +43,7 @@ export class Dock {
       texts.filter(([cell]) => !cell.edited).forEach(([cell, code]) => cell.bringBack(code));
       this.#say();
     };
-    if (texts.length) this.#say("All cells are reset. ", link("Undo", undo), " ");
+    if (texts.length) this.#say(ALL_RESET, link("Undo", undo), " ");
   }
 
   #edited() {
@@ -65,7 +67,7 @@ export class Dock {
     const failure = drafts.find((draft) => draft.failure)?.failure;
     const edited = this.#tour((cell) => cell.edited, "edited cell");
     const earlier = this.#tour((cell) => cell.draft.earlier.length, "cell with earlier text");
-    if (runner.running) this.#message = [];
+    if (runner.running || (edited && this.#message[0] === ALL_RESET)) this.#message = [];
     const parts = [...this.#message];
     if (runner.running) {
       parts.push(

@@ -3,6 +3,8 @@ import { request } from "./server.js";
 
 const TAB = crypto.randomUUID();
 const RETRY_AFTER = 3000; // milliseconds
+const USUAL_WAIT = 500; // milliseconds, after which a page that is being closed asks first
+const LONG_WAIT = 3000;
 const LARGEST_PARTING_REQUEST = 15_000; // characters; a closing page may send 64 KB in all
 
 export class Draft {
@@ -15,6 +17,7 @@ export class Draft {
   changes = 0;
   #confirmed = 0;
   #sending = 0;
+  #sentAt = 0;
   #seen = null;
   #keep = [];
   #discard = [];
@@ -31,7 +34,8 @@ export class Draft {
 
   // Whether the text would be lost if the page closed now.
   get atRisk() {
-    return !this.saved && (this.failure !== null || this.#body().length > LARGEST_PARTING_REQUEST);
+    const isSlow = this.#sending > 0 && performance.now() - this.#sentAt > USUAL_WAIT;
+    return !this.saved && (this.failure !== null || isSlow || this.#body().length > LARGEST_PARTING_REQUEST);
   }
 
   // Takes over the server's record. If the file is gone, the text here is the only copy, and is saved.
@@ -62,7 +66,13 @@ export class Draft {
   async send({ parting = false } = {}) {
     if (this.saved || (this.#sending && !parting)) return;
     const [count, body] = [this.changes, this.#body()];
+    if (!this.#sending) this.#sentAt = performance.now();
     this.#sending += 1;
+    // A suspended server neither answers nor refuses.
+    const silence = setTimeout(() => {
+      if (!this.saved) this.failure = "The server does not answer.";
+      this.#onNews();
+    }, LONG_WAIT);
     try {
       const keepalive = body.length <= LARGEST_PARTING_REQUEST;
       const { saved } = await request("PUT", `work/${this.key}`, body, { keepalive });
@@ -72,6 +82,7 @@ export class Draft {
     } catch (error) {
       if (!this.saved) this.failure = error.message;
     }
+    clearTimeout(silence);
     this.#sending -= 1;
     if (this.failure && count === this.changes) setTimeout(() => this.send(), RETRY_AFTER);
     else this.send();

@@ -3,7 +3,7 @@
 const tagsOf = (cell) => cell.metadata.tags ?? [];
 
 function codeCell(cell, i) {
-  // An unfinished part of a problem should not stop a run of the whole notebook.
+  // An unfinished answer should not stop a run of the whole notebook.
   const metadata = cell.part ? { tags: ["raises-exception"] } : {};
   return {
     cell_type: "code",
@@ -15,17 +15,18 @@ function codeCell(cell, i) {
   };
 }
 
-export function withChanges(text, { cells, placeOf }, parts) {
+export function withChanges(text, { cells, placeOf }) {
   const notebook = JSON.parse(text);
   const written = [];
   const left = new Set(cells.filter((cell) => cell.edited || !cell.added));
   const take = (belongs) => [...left].filter((cell) => belongs(cell) && left.delete(cell));
   const write = (cell) => written.push(codeCell(cell, written.length));
 
-  // In a problem, the solutions would replace the reader's functions, so they are left out.
-  const isSolution = (cell) =>
-    parts.length && tagsOf(cell).some((tag) => ["solution", "caption"].includes(tag));
-  for (const stored of notebook.cells.filter((cell) => !isSolution(cell))) {
+  // The solutions would replace the reader's names, so they are left out once there is an answer.
+  const hasAnswers = [...left].some((cell) => cell.part);
+  const isSolution = (cell, i, all) =>
+    tagsOf(tagsOf(cell).includes("caption") ? all[i - 1] : cell).includes("solution");
+  for (const stored of notebook.cells.filter((...cell) => !(hasAnswers && isSolution(...cell)))) {
     const [cell] = take(({ id, added }) => id === stored.id && !added);
     if (cell?.edited) {
       stored.source = cell.code;

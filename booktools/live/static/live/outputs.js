@@ -5,17 +5,28 @@ import { request } from "./server.js";
 const PLOTLY = "application/vnd.plotly.v1+json";
 const COLOUR_CODES = /\x1b\[[\d;?]*[A-Za-z]/g;
 const OUTPUTS = ["stream", "error", "display_data", "update_display_data", "execute_result"];
+const PICTURES = ["image/gif", "image/png", "image/jpeg", "image/webp", "image/svg+xml"];
 const LONGEST_TEXT = 100_000;
 const MOST_OUTPUTS = 200;
 const LEFT_OUT = "[earlier output is left out]\n";
 
 // Text is appended as text, and so is never read as HTML or as a formula.
 const textBlock = (kind, text) =>
-  element("div", `output ${kind}`, element("div", "highlight", element("pre", "", text)));
+  element("div", `output ${kind}`, element("div", "highlight", element("pre", "", text.replace(COLOUR_CODES, ""))));
+
+const cannotShow = (what) =>
+  element("p", "live-note", `This page cannot show ${what}. Download the notebook, and open it in Jupyter.`);
+
+function formulaBlock(tex) {
+  const mixed = tex.replace(/(?<!\\)\$\$(.+?)\$\$/gs, "\\[$1\\]").replace(/(?<!\\)\$(.+?)(?<!\\)\$/gs, "\\($1\\)");
+  const block = element("div", "output text_latex", element("div", "math", mixed));
+  return MathJax.typesetPromise([block.firstChild]).then(() => block);
+}
 
 async function htmlBlock(html) {
   const block = element("div", "output text_html");
   block.innerHTML = html;
+  if (block.querySelector("script, iframe")) block.append(cannotShow("the scripts or frames of this output"));
   const formulas = [...block.querySelectorAll(".math")];
   if (formulas.length) await MathJax.typesetPromise(formulas);
   return block;
@@ -31,7 +42,7 @@ async function markdownBlock(text) {
 
 // errors.py puts the cause and the reader's line first.
 function errorBlock({ traceback, ename, evalue }) {
-  const [summary, ...rest] = traceback.map((part) => part.replace(COLOUR_CODES, ""));
+  const [summary, ...rest] = traceback;
   const block = element("div", "live-error", textBlock("traceback", summary ?? `${ename}: ${evalue}`));
   const whole = textBlock("traceback", rest.join("\n"));
   if (rest.length) block.append(element("details", "", element("summary", "", "Whole traceback"), whole));
@@ -148,8 +159,7 @@ export class Outputs {
   }
 
   async #display(data) {
-    const picture = ["image/png", "image/jpeg", "image/svg+xml"].find((kind) => kind in data);
-    const markdown = data["text/markdown"] ?? data["text/latex"];
+    const picture = PICTURES.find((kind) => kind in data);
     if (PLOTLY in data) await this.#plot(data[PLOTLY], data["text/plain"]);
     else if (picture) {
       const image = new Image();
@@ -160,18 +170,24 @@ export class Outputs {
       await image.decode();
       this.#appendPicture(image);
     } else if ("text/html" in data) this.element.append(await htmlBlock(data["text/html"]));
-    else if (markdown !== undefined) this.element.append(await markdownBlock(markdown));
-    else this.element.append(textBlock("text_plain", data["text/plain"] ?? ""));
+    else if ("text/markdown" in data) this.element.append(await markdownBlock(data["text/markdown"]));
+    else if ("text/latex" in data) this.element.append(await formulaBlock(data["text/latex"]));
+    else {
+      const block = textBlock("text_plain", data["text/plain"] ?? "");
+      const other = Object.keys(data).find((kind) => kind !== "text/plain");
+      if (other) block.append(cannotShow(other.includes("widget") ? "a widget" : `output of the type ${other}`));
+      this.element.append(block);
+    }
   }
 
-  async #plot({ data, layout }, description) {
+  async #plot({ data, layout = {}, frames }, description) {
     if (!window.Plotly) await loadPlotly();
     const plot = element("div", "plotly-graph-div");
     const group = element("div", "output text_html", plot);
     Object.assign(group, { role: "group", ariaLabel: description ?? "Plot", tabIndex: 0 });
     plot.style.height = `${layout.height ?? 460}px`;
     this.#appendPicture(group);
-    await Plotly.newPlot(plot, data, layout, { displayModeBar: false, responsive: true });
+    await Plotly.newPlot(plot, { data, layout, frames, config: { displayModeBar: false, responsive: true } });
     await window.replaceSlider(plot);
   }
 

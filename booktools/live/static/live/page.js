@@ -46,7 +46,7 @@ const page = {
       ? addCell([id, ...(added ? draft.above : above(made))])
       : addCell(draft.above, draft.order),
   download: async () =>
-    saveSource(source.href.split("/").pop(), withChanges(await notebookText, page, book.parts)),
+    saveSource(source.href.split("/").pop(), withChanges(await notebookText, page)),
   update,
 };
 
@@ -71,14 +71,18 @@ function cellElement(foldTitle) {
   );
 }
 
+// The exercise or the part of a problem that a cell of the reader's answers, if any.
+function partOf(made, draft, added) {
+  if (made.closest(".solution") || made.matches(".tag_imports")) return null;
+  if (book.parts.length) return made.closest("section") ?? article;
+  const place = added ? places.get(placeOf(draft)) : null;
+  return place?.matches(".exercise") ? place : null;
+}
+
 function enter(made, { id, draft = new Draft(`${book.name}.${id}`, afterSaving), ...rest }) {
-  const track =
-    !book.parts.length || made.matches(".tag_imports")
-      ? undefined
-      : made.closest(".solution")
-        ? "solutions"
-        : "answers";
-  const cell = new Cell(made, page, { id, draft, track, ...rest });
+  const part = partOf(made, draft, rest.added);
+  const track = part ? "answers" : made.closest(".solution") ? "solutions" : undefined;
+  const cell = new Cell(made, page, { id, draft, track, part, ...rest });
   const next = page.cells.findIndex((other) => precedes(made, other.element));
   page.cells.splice(next < 0 ? page.cells.length : next, 0, cell);
   if (!cell.added) places.set(id, made);
@@ -89,8 +93,9 @@ function enterAdded(draft) {
   const made = cellElement();
   const fellows = addedAt(placeOf(draft));
   const isEarlier = ({ draft: other }) =>
-    (placesLost(other) - placesLost(draft) || (other.order ?? Infinity) - (draft.order ?? Infinity) || 0) <=
-    0;
+    (placesLost(other) - placesLost(draft) ||
+      (other.order ?? Infinity) - (draft.order ?? Infinity) ||
+      (other.key < draft.key ? -1 : 1)) < 0;
   const place = fellows.findLast(isEarlier)?.element ?? places.get(placeOf(draft));
   if (place) place.after(made);
   else article.insertBefore(made, fellows[0]?.element ?? null);
@@ -104,8 +109,9 @@ function addCell(ids, order = -Infinity) {
   const isNext = (cell) =>
     cell.added && cell.draft.above[0] === ids[0] && (cell.draft.order ?? -Infinity) > order;
   const next = page.cells.find(isNext)?.draft.order;
-  draft.order =
-    next === undefined ? Math.max(order + 1, 0) : order === -Infinity ? next - 1 : (order + next) / 2;
+  const low = order > -Infinity ? order : (next ?? 1) - 1;
+  // At random, since another tab may be adding a cell at the same place.
+  draft.order = low + ((next ?? low + 1) - low) * (0.25 + Math.random() / 2);
   draft.change("");
   const cell = enterAdded(draft);
   update();

@@ -122,7 +122,7 @@ export class Runner {
       const { cell } = steps[position];
       const succeeded = await this.#execute(steps.slice(0, position + 1), target);
       if (!succeeded && (cell === target || job !== this.#jobs[0])) return;
-      // A part of a problem can be done while an earlier one is unfinished.
+      // An exercise or a part can be done while an earlier one is unfinished.
       if (succeeded || (cell.part && cell.part !== target.part)) this.#ran.push(steps[position++]);
       else
         return target.say(["Not run, because ", link("a cell above", () => cell.reveal()), " failed."], {

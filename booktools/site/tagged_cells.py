@@ -18,6 +18,7 @@ In a problem, a cell tagged "answer" holds the functions that a student is to wr
 docstring. The next cell tagged "marking" tests them, and has its worth as "points" in its metadata.
 It is run but not shown, and may use no name but those of the imports and of the answers. Its tests
 between "### BEGIN HIDDEN TESTS" and "### END HIDDEN TESTS" try the same cases with other numbers.
+booktools/course/tags.py refuses a problem whose tags are out of order.
 """
 
 import json

@@ -37,7 +37,12 @@ def replacing(folder: Path, *, partly: bool = False) -> Iterator[Path]:
         new = {name: _digest(draft / name) for name in files(draft)}
         old, ours = _record(folder), unchanged(folder)
         due = [name for name in new if _digest(folder / name) != new[name]]
-        _refuse(folder, {_obstacle(folder, name) for name in due if name not in ours} - {""})
+        obstacles = {_obstacle(folder, name) for name in due if name not in ours} - {""}
+        # A changed file that the build has dropped may be a solution that is no longer released.
+        dropped = set() if partly else old.keys() - new.keys()
+        _refuse(folder, obstacles | (dropped - ours).intersection(files(folder)))
+        # A file of the user's stays theirs, even if the build has the same.
+        new = {name: new[name] for name in {*due, *(new.keys() & old.keys())}}
         signals: list[int] = []
         with handling(signals.append):  # Ctrl-C must not leave half of each build
             folder.mkdir(parents=True, exist_ok=True)
@@ -46,7 +51,7 @@ def replacing(folder: Path, *, partly: bool = False) -> Iterator[Path]:
             for name in due:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(draft / name, folder / name)
-            _delete(folder, set() if partly else ours - new.keys())
+            _delete(folder, dropped & ours)
             _save(folder, old | new if partly else new)
     if signals:
         raise KeyboardInterrupt
@@ -126,8 +131,8 @@ def _refuse(folder: Path, obstacles: set[str]) -> None:
             "command again. Then move back what is your own, such as a .git or a CNAME."
         )
     raise BuildError(
-        f"In {folder}, the build would overwrite what it did not make, or what has been changed "
-        f"since: {listed(obstacles)}. Nothing was replaced.\n{advice}"
+        f"In {folder}, the build would replace or remove what it did not make, or what has been "
+        f"changed since: {listed(obstacles)}. Nothing was replaced.\n{advice}"
     )
 
 

@@ -41,7 +41,7 @@ def _faults(cells: list[NotebookNode]) -> Iterator[tuple[int, str]]:
                 f'it has {has}, and is no question, hint or caption. Tag it "solution". '
                 f"Code may also have {', '.join(sorted(_OF_CODE - {'solution'}))}",
             )
-        elif kind != "solution" and re.search(r"(?im)^[*#_ ]+solution\W*$", cell.source):
+        elif kind != "solution" and re.search(r"(?im)^ *(\*+|_+|#+ *)solution\b", cell.source):
             yield place, 'it holds a solution, which needs a cell of its own, tagged "solution"'
         elif ("marking" in tags) != bool(re.search(r"(?m)^@homework\(", cell.source)):
             yield place, 'a cell has the tag "marking" exactly if it has a line @homework(...)'

@@ -56,6 +56,9 @@ class _Grader:
             except UnusableError as error:
                 causes.append(str(error))
                 continue
+            except Exception as error:  # whatever one submission does, the class goes on
+                causes.append(f"The grader failed on it, with {error!r}.")
+                continue
             note = " ".join([_EARLIER] * bool(causes) + [_DOUBT] * marks.is_doubtful)
             page = feedback.page(self._lecture, student.name, file, cells, marks)
             return Result(feedback.points(self._scheme.tasks, marks), file, note, page)

@@ -13,7 +13,8 @@ _LARGEST_FILE = 50 * 10**6  # bytes
 _LARGEST_ZIP = 2 * 10**9  # bytes, when unpacked
 _MOST_ENTRIES = 20_000
 _SAYS_UTF8 = 0x800
-_CLUTTER = re.compile(r"\..*|__MACOSX|__pycache__|Thumbs\.db|desktop\.ini|graded-\d+")
+# A student who has one name only may have "." as the other.
+_CLUTTER = re.compile(r"\.(?! ).*|__MACOSX|__pycache__|Thumbs\.db|desktop\.ini|graded-\d+")
 
 # For each path, what reads the file. The path of a folder ends in "/".
 Files = dict[str, Callable[[], bytes]]
@@ -46,8 +47,8 @@ def in_zip(source: Path | IO[bytes]) -> Files:
         raise UnusableError(f"is too large: a zip may have {most}")
     for entry in entries:
         # Most programs write UTF-8, and not all of them say so.
-        said = "utf-8" if entry.flag_bits & _SAYS_UTF8 else "cp437"
-        raw = entry.filename.replace("\\", "/").encode(said)
+        is_decoded = entry.flag_bits & _SAYS_UTF8 or entry.filename != entry.orig_filename
+        raw = entry.filename.replace("\\", "/").encode("utf-8" if is_decoded else "cp437")
         name = _printable(raw).removeprefix("./")
         if re.match(r"/|[A-Za-z]:/", name) or ".." in name.split("/"):
             raise UnusableError(f"has a path outside itself, {name}")

@@ -1,14 +1,14 @@
 """Mark one notebook. The sandbox only reports what the student's functions gave; we judge it here.
 
-The code is run in up to three rounds. The first has the visible checks, and all the feedback comes
+The code is run in rounds. The first has the visible checks, and all the feedback comes
 from it. The second adds the hidden checks, so nothing that the code says from then on is shown.
-The third lends a failed part the right answer to an earlier part that it builds on.
+In a further one, a failed part is lent the right answers to the failed parts before it.
 """
 
 import ast
 import contextlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -19,8 +19,8 @@ from booktools.grading.files import UnusableError
 from booktools.grading.sandbox import Event, Sandbox, StoppedError
 from winsorlib.claims._homework import _Call
 
-_MOST_STEPS_SKIPPED = 10
-_LIMITS_IN_ALL = 20  # the time for a whole notebook, in units of the time for a step
+_MOST_STEPS_SKIPPED = 20
+_LIMITS_IN_ALL = 20  # the time for a round, in units of the time for a step
 _LONGEST_TEXT = 500
 _MOST_REMARKS = 50
 
@@ -92,18 +92,10 @@ class Scheme:
             for hidden in (False, True)
         )
 
-    def loan(self, letter: str, failed: Iterable[str]) -> dict[str, str]:
-        """Return the code of the functions of earlier failed parts that this part's answer uses."""
-        tree = ast.parse(self.tasks[letter].answer)
-        used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-        earlier = (self.tasks[other] for other in failed if other < letter)
-        return {f.name: task.answer for task in earlier for f in task.functions if f.name in used}
-
 
 class _Marking:
     def __init__(self, scheme: Scheme, cells: dict[int, str], box: Sandbox, seconds: float) -> None:
         self._scheme, self._cells, self._box, self._seconds = scheme, cells, box, seconds
-        self._deadline = time.monotonic() + _LIMITS_IN_ALL * seconds + 60
         self._skip: dict[str, str] = {}
 
     def marks(self) -> Marks:
@@ -114,14 +106,19 @@ class _Marking:
         remarks = [f"{line} was left out: it {why}." for line, why in lines.items()]
         second = self._round({k: scheme.hidden[k] for k in failures if failures[k] is None})
         failures = {k: failures[k] or self._hidden_failure(k, second) for k in failures}
-        failed = [letter for letter in failures if failures[letter]]
-        for letter in failed:
-            if loan := scheme.loan(letter, failed):
-                third = self._round({letter: scheme.hidden[letter]}, loan)
-                if self._hidden_failure(letter, third) is None:
-                    failures[letter] = None
-                    remarks.append(f"Part ({letter}) was marked with a correct {', '.join(loan)}.")
-        has_doubt = (bool(self._skip) or first.has_doubt) and any(failures.values())
+        was_stopped, loan = bool(self._skip), dict[str, str]()
+        for letter in (letter for letter in scheme.tasks if failures[letter]):
+            self._skip = dict(lines)  # a check may have hung in what is now lent
+            if loan and not self._hidden_failure(
+                letter, self._round({letter: scheme.hidden[letter]}, loan)
+            ):
+                failures[letter] = None
+                remarks.append(f"Part ({letter}) passes once the parts before it are corrected.")
+            else:
+                loan |= {
+                    f.name: scheme.tasks[letter].answer for f in scheme.tasks[letter].functions
+                }
+        has_doubt = (was_stopped or first.has_doubt) and any(failures.values())
         return Marks(failures, [*remarks, *first.remarks[:_MOST_REMARKS]], has_doubt)
 
     def _round(self, checks: dict[str, _Checks], loan: dict[str, str] | None = None) -> _Round:
@@ -132,16 +129,17 @@ class _Marking:
             for letter in checks
         }
         order = {"imports": self._scheme.imports, "parts": parts, "cells": self._cells}
+        deadline = time.monotonic() + _LIMITS_IN_ALL * self._seconds + 60
         while checks:
             found, step = _Round(), ""
             try:
                 request = order | {"skip": self._skip, "loan": loan or {}}
-                for event in self._box.events(request, self._seconds, self._deadline):
+                for event in self._box.events(request, self._seconds, deadline):
                     step = _text(event.get("step", step))
                     _enter(event, found)
                 return found
             except StoppedError as ending:
-                if time.monotonic() > self._deadline:
+                if time.monotonic() > deadline:
                     raise UnusableError("it took too long in all") from None
                 if not step or step in self._skip or len(self._skip) == _MOST_STEPS_SKIPPED:
                     raise UnusableError(f"it {ending} again and again") from None

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,10 +13,11 @@ from booktools.grading.files import Files, UnusableError, in_folder, in_zip
 
 _GRADESCOPE = "submission_metadata.yml"
 _BLACKBOARD = re.compile(r"(.+)_attempt_(\d{4}(?:-\d\d){5})(?:_.+|\.txt)")
+_CANVAS_FILE = r"(?:(\d{3,})_.+|text\.html|link\.html)"
 _WITH_ID = [
     re.compile(r"(.+?)(?:_(\d+))?_assignsubmission_.+"),  # Moodle
-    re.compile(r"(?:LATE_)?(anon)_([^\W_]{5})_(?:\d{3,}_.+|text\.html|link\.html)"),  # Canvas
-    re.compile(r"(\w*?)(?:_LATE|_late)?_(\d\d+)_(?:\d{3,}_.+|text\.html|link\.html)"),  # Canvas
+    re.compile(rf"(?:LATE_)?(anon)_([^\W_]{{5}})_{_CANVAS_FILE}"),
+    re.compile(rf"(\S*?)(?:_LATE|_late)?_(\d\d+)_{_CANVAS_FILE}"),
 ]
 
 
@@ -40,16 +41,18 @@ def read_class(submitted: Path) -> Roster:
         raise BuildError(f"{submitted} {error}. Nothing was graded.") from None
     tops = {name.partition("/")[0] for name in files}
     if len(tops) == 1 and not _platforms_name(top := tops.pop()):
+        if submitted.is_dir() and top in files and top.lower().endswith(".zip"):
+            raise BuildError(f"{submitted} holds only {top}. If that is the class, name it.")
         inside = {name.partition("/")[2]: read for name, read in files.items()}
         inside.pop("", None)
         if _GRADESCOPE in inside or any(_platforms_name(n.partition("/")[0]) for n in inside):
             files = inside
+        elif not submitted.is_dir():
+            files = inside if len(_by_names(inside)) > 1 else files  # a folder, zipped whole
         elif sum(name.endswith(".ipynb") for name in inside) > 1:
-            if submitted.is_dir():
-                raise BuildError(
-                    f"All the notebooks are in {submitted / top}. If that is the class, name it."
-                )
-            files = inside  # of a folder that was zipped whole
+            raise BuildError(
+                f"All the notebooks are in {submitted / top}. If that is the class, name it."
+            )
     return _by_metadata(files) if _GRADESCOPE in files else _by_names(files)
 
 
@@ -59,12 +62,17 @@ def _platforms_name(top: str) -> re.Match[str] | None:
 
 def _by_names(files: Files) -> Roster:
     tops = {name: name.partition("/")[0] for name in files}
+    matches = {top: found for top in tops.values() if (found := _platforms_name(top))}
+    # Canvas gives each file a number of its own, unlike hw_04_2026_ada and hw_04_2026_bob.
+    numbers = {top: found.groups() for top, found in matches.items() if found.lastindex == 3}
+    uses = Counter(numbers.values())
+    matches = {top: matches[top] for top in matches if uses[numbers.get(top, ())] <= 1}
     # Blackboard starts with the assignment's title. That and a user's name may both have a "_".
-    heads = [found[1] for found in map(_BLACKBOARD.fullmatch, tops.values()) if found]
+    heads = [found[1] for found in matches.values() if found.re is _BLACKBOARD]
     title = len(os.path.commonprefix(heads).rpartition("_")[0])  # noqa: RUF071
     attempts: dict[Student, dict[str, Files]] = defaultdict(lambda: defaultdict(dict))
     for name, top in tops.items():
-        found, time = _platforms_name(top), ""
+        found, time = matches.get(top), ""
         if found is None:
             student = Student(top if "/" in name else re.sub(r"\.ipynb\..*|\.[^.]*$", "", top))
         elif found.re is _BLACKBOARD:

@@ -112,6 +112,8 @@ class Sandbox:
                     if (event := self._told.get(timeout=0.1)) is None:
                         raise StoppedError("ended Python")
                     if "finished" in event:
+                        if sys.platform != "linux":  # where a trial serves one order only
+                            self.close()
                         return
                     if "step" in event:
                         due = time.monotonic() + seconds

@@ -13,6 +13,7 @@ import os
 import re
 import site
 import sys
+import types
 from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
@@ -20,10 +21,11 @@ from typing import IO, Any
 from winsorlib.claims._homework import _Call, _flat, _shown
 
 _BUILTINS = dict(vars(builtins))
+_FINISHED = 77  # an exit status that the student's own exit() is unlikely to have
 _MOST_NUMBERS = 1000
 _NOT_THE_MATHEMATICS = (ImportError, OSError, MemoryError)
 # Without these cell magics, a cell's statements can be run one by one.
-_MEASURING = re.compile(r"(?m)^ *%%(time|timeit|capture)\b.*")
+_MEASURING = re.compile(r"(?m)^ *%%(time|timeit|prun|capture)\b.*")
 
 
 class _Shell:
@@ -61,10 +63,13 @@ class _Reported(_Call):
 class _Trial:
     def __init__(self, order: dict[str, Any], events: IO[str]) -> None:
         self._order, self._events = order, events
-        self._names: dict[str, Any] = {"__name__": "__main__", "display": print}
+        sys.modules["__main__"] = types.ModuleType("__main__")  # where pickle seeks a function
+        self._names: dict[str, Any] = vars(sys.modules["__main__"])
+        self._names["display"] = print
         self._names["get_ipython"] = lambda: _Shell(self._names)
         self._compile: Any = codeop.Compile()  # which remembers imports from __future__
         self._functions: dict[str, Any] = {}
+        self._last_check: dict[str, str] = {}
 
     def run(self) -> None:
         exec(self._order["imports"], self._names)
@@ -128,6 +133,9 @@ class _Trial:
 
     def _check(self, letter: str, place: str) -> None:
         part, step = self._order["parts"][letter], f"The check of ({letter}) at {place}"
+        if place == "the end" and self._last_check.get(letter) in self._order["skip"]:
+            return  # the same functions would hang again
+        self._last_check[letter] = step
         answers: list[dict[str, Any]] = []
         if missing := [name for name in part["functions"] if name not in self._functions]:
             answers.append({"obstacle": f"it needs the function {missing[0]}, which is undefined"})
@@ -172,8 +180,16 @@ def main() -> None:
         _limit()
         site.setquit()
         site.sethelper()
-        for order in orders:
-            _Trial(json.loads(order), events).run()
+        for order in map(json.loads, orders):
+            if sys.platform != "linux":
+                return _Trial(order, events).run()
+            # Each order gets a Python that no cell has touched, at the cost of importing once.
+            exec(order["imports"], {})
+            if not (child := os.fork()):
+                _Trial(order, events).run()
+                os._exit(_FINISHED)
+            if os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) != _FINISHED:
+                break
 
 
 if __name__ == "__main__":

@@ -52,12 +52,19 @@ def test_a_build_replaces_its_own_files_and_leaves_the_others(site):
     assert held(site) == MINE | {"index.html": "changed"}
 
 
-@pytest.mark.parametrize("name", ["index.html", "book/new.html", "book", "book/new.html/inner"])
+@pytest.mark.parametrize("name", [*FIRST, "book/new.html", "book", "book/new.html/inner"])
 def test_a_file_of_the_users_that_is_in_the_way_stops_the_build(site, name):
     write(site, {name: "mine"})
     with pytest.raises(BuildError, match=f"since: {name.removesuffix('/inner')}. Nothing"):
         build(site, SECOND)
     assert held(site) == FIRST | {name: "mine"}
+
+
+def test_a_file_of_the_users_is_not_adopted_for_being_equal(site):
+    write(site, {".nojekyll": ""})
+    build(site, {".nojekyll": ""})
+    build(site, SECOND)
+    assert held(site) == SECOND | {".nojekyll": ""}
 
 
 @pytest.mark.parametrize("name", ["index.html", "book"])

@@ -33,6 +33,7 @@ CLASSES = {
         ],
         ("kingada", "1003"): [["kingada_1003_50005_problem-2-1.ipynb"]],
         ("ngzoë", "1004"): [["ngzoë_1004_text.html"]],
+        ("शर्माराम", "1005"): [["शर्माराम_1005_50007_p.ipynb"]],
         ("anon", "aB3x9"): [["LATE_anon_aB3x9_50006_problem-2.ipynb"]],
     },
     "Moodle": {
@@ -43,6 +44,7 @@ CLASSES = {
             ]
         ],
         ("Ada King", "124"): [["Ada King_124_assignsubmission_file_/p.ipynb"]],
+        (". Cy", "126"): [[". Cy_126_assignsubmission_file/p.ipynb"]],
         ("Bob Ray", "125"): [["Bob Ray_125_assignsubmission_file_p_12_345_.ipynb"]],
     },
     "Blackboard": {
@@ -56,6 +58,8 @@ CLASSES = {
         ("ada", ""): [["ada.ipynb", "ada.pdf"]],
         ("bob", ""): [["bob/p.ipynb"]],
         ("hw_2_1001_cy", ""): [["hw_2_1001_cy.ipynb"]],
+        ("hw_04_2026_di", ""): [["hw_04_2026_di.pdf"]],
+        ("hw_04_2026_ed", ""): [["hw_04_2026_ed.pdf"]],
         ("J. Doe", ""): [["J. Doe.ipynb.txt"]],
     },
 }
@@ -91,6 +95,13 @@ def test_gradescope_names_every_member_of_a_group_also_after_unpacking(tmp_path)
     with zipfile.ZipFile(archive) as packed:
         packed.extractall(tmp_path / "unpacked")
     assert read_class(tmp_path / "unpacked").keys() == read_class(archive).keys()
+
+
+def test_a_class_is_never_taken_for_one_student(tmp_path):
+    archive = zipped(tmp_path, {"week/ada.ipynb": "", "week/bob.pdf": ""})
+    assert [student.name for student in read_class(archive)] == ["ada", "bob"]
+    with pytest.raises(BuildError, match="If that is the class"):
+        read_class(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["../x.ipynb", "/x.ipynb", "a/../../x", "..\\x", "C:\\x"])

@@ -48,7 +48,7 @@ def test_every_slip_is_refused_at_its_cell_or_at_its_partner(page):
 
 def test_a_solution_that_was_merged_into_its_hint_is_refused():
     problem = read_problem(min(problems()))
-    problem.cells[3].source += "\n\n" + problem.cells.pop(4).source
+    problem.cells[3].source += "\n\n" + problem.cells.pop(4).source.replace("**\n\n", ".** ")
     with pytest.raises(BuildError, match=r"cell 4, .* holds a solution"):
         check_tags("name", problem)
 

@@ -68,7 +68,7 @@ def graded(tmp_path_factory):
         "blanked.ipynb": with_cells(submission(2), blank),
         "reused.ipynb": with_cells(submission(2), "lower = K = u = stats = np = 3"),
         "crashed.ipynb": with_cells(submission(2), "import os\nos._exit(1)", "exit()", "input()"),
-        "magical.ipynb": submission(2, "b", "def K", "%%time\n%pip install numpy\n!ls\ndef K"),
+        "magical.ipynb": submission(2, "b", "def K", "%%prun\n%pip install numpy\n!ls\ndef K"),
         "shell.ipynb": submission(2, "b", "def K", "! pip install \\\n x\none = %time 1\ndef K"),
         "hinted.ipynb": submission(
             2, "b", "def K(q,", "from __future__ import annotations\ndef K(q: Q,"
@@ -86,6 +86,7 @@ def graded(tmp_path_factory):
         "=1+1.ipynb": submission(2, "b", "special.rel_entr(1 - q, 1 - p)", "p - q"),
         "old.ipynb": nbformat.convert(submission(2), 3),
         "renamed.ipynb.txt": right,
+        "strict.ipynb": with_cells(damaged()["warned"], "np.seterr(all='raise')"),
         os.fsdecode(b"Ren\xe9.ipynb"): right,
         "other.ipynb": submission(3),
         "twice/a.ipynb": right,
@@ -110,7 +111,17 @@ def graded(tmp_path_factory):
 def test_a_correct_answer_gets_its_points_whatever_happened_to_the_notebook(graded):
     rows, _, _ = graded
     correct = [*damaged(), "blanked", "reused", "crashed", "magical", "Zoë Ng"]
-    correct += ["shell", "hinted", "indented", "redefined", "old", "renamed", "zipped", r"Ren\xe9"]
+    correct += [
+        "shell",
+        "hinted",
+        "indented",
+        "redefined",
+        "old",
+        "strict",
+        "renamed",
+        "zipped",
+        r"Ren\xe9",
+    ]
     expected = dict.fromkeys(correct, "10") | {
         "slip": "7",
         "markup": "8",
@@ -192,7 +203,7 @@ def test_the_hidden_checks_are_run_and_the_code_cannot_tell_of_them():
     prying = (
         "import sys\nframe = sys._getframe()\n"
         "while 'order' not in frame.f_locals: frame = frame.f_back\n"
-        "raise ValueError(frame.f_locals['order'].split(b'checks_of_e')[1].split(b'two limits')[1])"
+        "raise ValueError(frame.f_locals['order']['parts']['e']['checks'][-350:])"
     )
     notebook = submission(2, "e", "return ", telltale)
     marks = marks_of(with_cells(notebook, "raise ValueError(open('seen').read())", prying))
@@ -207,6 +218,16 @@ def test_a_part_that_is_wrong_itself_gains_nothing_from_a_loan():
     notebook = submission(2, "d", "return ell", "return 0")
     cell(notebook, "answer-b").source = "def K(q, p): return 1"
     assert failed(marks_of(notebook)) == "bd"
+
+
+def test_an_endless_loop_does_not_cost_the_parts_that_call_it():
+    notebook = submission(2, "b", "return ", "while True: pass\n    return ")
+    assert failed(marks_of(notebook, seconds=3)) == "b"
+
+
+def test_a_count_of_no_misses_cannot_be_faked():
+    patch = "from winsorlib.claims._homework import _Call; _Call._result = 0"
+    assert failed(marks_of(with_cells(starter(PLAN[5]), patch), 5)) == "bef"
 
 
 def test_tampering_with_the_checker_earns_nothing():
@@ -284,10 +305,10 @@ def test_a_greedy_line_is_stopped_and_costs_nothing(greed, remark):
 def test_an_endless_loop_costs_only_the_part_that_has_it():
     notebook = submission(2, "f", "    if j", "    while j == 40:\n        pass\n    if j")
     cell(notebook, "answer-b").source += "\nwhile True:\n    pass"
-    marks = marks_of(notebook, seconds=4)
+    marks = marks_of(notebook, seconds=3)
     assert failed(marks) == "f"
-    assert "took more than 4 seconds" in marks.failures["f"]
-    assert "took more than 4 seconds" in marks.remarks[0]
+    assert "took more than 3 seconds" in marks.failures["f"]
+    assert "took more than 3 seconds" in marks.remarks[0]
     assert marks.is_doubtful
 
 

@@ -230,3 +230,8 @@ def test_an_end_is_written_as_it_was_given():
 def test_a_long_chain_names_only_its_tightest_inequality():
     result = probe(lambda n: (n, n, 2 * n, 3 * n, 9 * n), n=[1, 2])
     assert result.summary.endswith("Tightest: ratio 0.67, in link 3.")
+
+
+def test_a_variable_can_be_compared_with_a_fraction():
+    assert probe(lambda m: (min(m, Fraction(3, 2)), max(Fraction(1, 3), m)), m=(0, 2))
+    assert not probe(lambda m: (max(m, Fraction(3, 2)), m), m=(0, 2))

@@ -57,11 +57,16 @@ def working_digits(digits: int) -> contextlib.AbstractContextManager[None]:
     return working_bits(libmp.dps_to_prec(digits))
 
 
+def _converted(other: Any) -> Any:
+    """mpmath 1.3 compares with no Fraction, and takes none on the left of − and /."""
+    return mp.convert(other) if type(other) is Fraction else other
+
+
 def _refusing_nan(comparison: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def method(self: Any, other: Any) -> Any:
         if self._mpf_ == libmp.fnan or (isinstance(other, float | mpmath.mpf) and other != other):
             raise ValueError("a comparison with NaN, which min, max and if would hide")
-        return comparison(self, other)
+        return comparison(self, _converted(other))
 
     return method
 
@@ -86,12 +91,11 @@ class Number(mpmath.mpf):  # type: ignore[misc]
         base = fraction_being_raised() or other  # Python 3.11 has rounded it to a float.
         return mp.convert(base) ** self if isinstance(base, numbers.Real) else NotImplemented
 
-    # mpmath 1.3 takes no Fraction on the left of these two.
     def __rsub__(self, other: Any) -> Any:
-        return super().__rsub__(mp.convert(other) if type(other) is Fraction else other)
+        return super().__rsub__(_converted(other))
 
     def __rtruediv__(self, other: Any) -> Any:
-        return super().__rtruediv__(mp.convert(other) if type(other) is Fraction else other)
+        return super().__rtruediv__(_converted(other))
 
     def __floor__(self) -> int:
         return int(mp.floor(self))  # Python would round it to a float first.

@@ -1,8 +1,9 @@
 """`make course`: the sheets and the notebooks."""
 
-import contextlib
 import re
 import subprocess
+import tempfile
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -24,16 +25,18 @@ from tests.editions.homework import (
 pytestmark = pytest.mark.xdist_group("print")
 
 
-def make_course():
-    return subprocess.run(["make", "course"], cwd=ROOT, capture_output=True, text=True)
-
-
 @pytest.fixture(scope="module")
 def course(pdf):
-    result = make_course()
+    """Built into a folder that holds something of the instructor's."""
+    folder = ROOT / "_build" / "course"
+    folder.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".git", dir=folder) as own:
+        Path(own, "HEAD").touch()
+        result = subprocess.run(["make", "course"], cwd=ROOT, capture_output=True, text=True)
+        assert Path(own, "HEAD").exists()
     assert result.returncode == 0, result.stderr
     assert "Running" not in result.stdout, "the PDF's run of the chapters should have served"
-    return ROOT / "_build" / "course"
+    return folder
 
 
 @pytest.mark.parametrize("number", PLAN)
@@ -81,16 +84,3 @@ def test_every_figure_of_the_lectures_is_a_file(course):
     for suffix in ("pdf", "png"):
         assert {p.stem for p in course.glob(f"instructor/*/figures/*.{suffix}")} == expected
     assert (course / "instructor/lecture-2/figures/figure-5.1.png").stat().st_size > 10_000
-
-
-def test_a_new_build_leaves_the_instructors_files(course):
-    own = course / ".github" / "made by a test.txt"
-    own.parent.mkdir(exist_ok=True)
-    own.write_text("kept")
-    try:
-        assert make_course().returncode == 0
-        assert own.read_text() == "kept"
-    finally:
-        own.unlink()
-        with contextlib.suppress(OSError):
-            own.parent.rmdir()

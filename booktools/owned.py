@@ -20,12 +20,13 @@ RECORD = ".written.json"
 
 
 @contextlib.contextmanager
-def replacing(folder: Path, *, partly: bool = False) -> Iterator[Path]:
+def replacing(folder: Path, *foreseen: str, partly: bool = False) -> Iterator[Path]:
     """Yield an empty draft to build in. If that succeeds, its files replace ours in `folder`.
 
     With `partly`, those of our files that the draft does not have are kept. Whatever is put beside
-    the draft is thrown away.
+    the draft is thrown away. `foreseen` names files of the build, to refuse before a long wait.
     """
+    _refuse(folder, {_obstacle(folder, n) for n in {*foreseen} - unchanged(folder)} - {""})
     try:
         BUILD.mkdir(exist_ok=True)
         scratch = TemporaryDirectory(prefix=".draft-", dir=BUILD)

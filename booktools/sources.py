@@ -41,10 +41,10 @@ def is_current(folder: Path) -> bool:
 
 
 @contextlib.contextmanager
-def rebuilding(folder: Path) -> Iterator[Path]:
+def rebuilding(folder: Path, *foreseen: str) -> Iterator[Path]:
     """Do as `replacing`, and mark the result as current unless a source changed meanwhile."""
     before = fingerprint(*_ALL, with_times=True)
-    with replacing(folder) as draft:
+    with replacing(folder, *foreseen) as draft:
         yield draft
         if before == fingerprint(*_ALL, with_times=True):
             (draft / _STAMP).write_text(fingerprint(*_ALL), "ascii")

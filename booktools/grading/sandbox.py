@@ -68,10 +68,10 @@ def _in_bubblewrap(*arguments: str) -> list[str]:
     command = [shutil.which("bwrap") or "bwrap", "--unshare-all", "--unshare-user"]
     command += ["--disable-userns", "--cap-drop", "ALL", "--hostname", "sandbox"]
     command += ["--die-with-parent", "--new-session", "--proc", "/proc", "--dev", "/dev"]
-    for inside, path in shown.items():
-        command += ["--ro-bind-try", str(path), inside]
     for folder in ("/tmp", "/dev/shm"):
         command += ["--size", str(_MOST_WRITTEN), "--tmpfs", folder]
+    for inside, path in shown.items():
+        command += ["--ro-bind-try", str(path), inside]
     command += ["--remount-ro", "/dev", "--remount-ro", "/", "--dir", "/tmp/work"]
     command += ["--chdir", "/tmp/work", "--setenv", "HOME", "/tmp"]
     command += ["--setenv", "PYTHONPATH", "/library:/packages"]

@@ -8,7 +8,7 @@ from booktools.pdf.pages import read
 
 def main() -> None:
     target = BUILD / "winsorlib.pdf"
-    with replacing(BUILD) as draft:
+    with replacing(BUILD, target.name) as draft:
         write_book(read(), draft / target.name)
     print("Open", target.as_uri())
 

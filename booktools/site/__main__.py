@@ -7,7 +7,7 @@ from booktools.sources import notebooks, rebuilding
 
 
 def main() -> None:
-    with rebuilding(BUILD / "html") as draft:
+    with rebuilding(BUILD / "html", "index.html") as draft:
         dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
         build("html", draft)
     print("Open", (BUILD / "html" / "book" / "index.html").as_uri())

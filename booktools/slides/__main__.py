@@ -13,11 +13,13 @@ from booktools.slides.quoting import Quoter
 
 def main() -> None:
     wanted, site, folder = chosen("LECTURES") or lectures(), site_address(), BUILD / "slides"
-    book = {page.name: page for page in read()}
-    site, quoter = site or current_site().as_uri(), Quoter(book)
-    with replacing(folder, partly=True) as draft:
+    decks = {lecture.number: f"lecture-{lecture.number}.pdf" for lecture in wanted}
+    with replacing(folder, *decks.values(), partly=True) as draft:
+        book = {page.name: page for page in read()}
+        site, quoter = site or current_site().as_uri(), Quoter(book)
         for lecture in wanted:
-            deck, notes = (draft / f"lecture-{lecture.number}{end}.pdf" for end in ("", "-notes"))
+            deck = draft / decks[lecture.number]
+            notes = deck.with_stem(f"{deck.stem}-notes")
             outline = read_outline(lecture.source("lecture"), quoter)
             write_deck(lecture, outline, book, deck)
             write_notes(lecture, outline, book, site, notes)

@@ -66,7 +66,7 @@ def main(target: Path = BUILD / "student") -> None:
     released, site, repository = chosen("SOLUTIONS"), site_address(), _repository()
     for page in sorted(problems()):
         read_problem(page)
-    with replacing(target) as draft:
+    with replacing(target, "index.html", PDF) as draft:
         dict(executed(notebooks()))  # inside Sphinx, a failure would come with a traceback
         wheel = write_wheel(draft)
         texts = Texts(wheel.name, site, repository)

@@ -132,9 +132,13 @@ def test_make_clean_removes_what_was_built_and_nothing_else(checkout):
     assert held(checkout.root / "_build") == mine
 
 
-@pytest.mark.parametrize(("target", "output"), [("book", "html/a.html"), ("pdf", "winsorlib.pdf")])
-def test_a_target_that_fails_leaves_its_last_output(checkout, target, output):
+@pytest.mark.parametrize("output", ["html/index.html", "winsorlib.pdf"])
+def test_a_target_leaves_its_last_output_if_it_fails_or_does_not_know_it(checkout, output):
     checkout.chapter("a", "1 / 0")
+    target, last = "pdf" if "pdf" in output else "book", checkout.root / "_build" / output
     checkout.write(f"_build/{output}", "last")
+    assert checkout.make(target, succeeds=False).startswith(f"In {last.parent}, the build would")
+    record = {last.name: hashlib.sha256(b"last").hexdigest()}
+    (last.parent / owned.RECORD).write_text(json.dumps(record))
     assert "ZeroDivisionError" in checkout.make(target, succeeds=False)
-    assert (checkout.root / "_build" / output).read_text() == "last"
+    assert last.read_text() == "last"

@@ -238,7 +238,7 @@ def test_tampering_with_the_checker_earns_nothing():
         "from winsorlib.claims._homework import _Call; _Call._require = lambda *_: None",
         # It passes off the expected value as its own.
         "gives = _Call.gives\n"
-        "_Call.gives = lambda self, wanted, case, **_: gives(_Call('', lambda: wanted), 0, case)",
+        "_Call.gives = lambda self, it, case, **_: gives(type(self)('', lambda: it), 0, case)",
         "import json, os\n"
         "for letter in 'bdef':\n"
         "    for said in ({'failure': None}, {'answers': []}, {'answers': [{'numbers': 1}, 2]}):\n"

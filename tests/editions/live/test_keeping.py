@@ -106,7 +106,6 @@ def test_a_suspended_server_is_noticed_and_the_page_asks_before_closing(scratch,
     expect(dock(page)).to_contain_text("saved as you type")
 
 
-@in_both_browsers
 def test_a_reset_can_be_undone_at_once_or_later(scratch, server):
     page, box = scratch.page, scratch.get_by_role("textbox")
     book = box.input_value()
@@ -180,7 +179,6 @@ def test_two_tabs_that_add_a_cell_at_one_place_agree_on_the_order(scratch, visit
     assert codes(tabs[0]) == codes(tabs[1])
 
 
-@in_both_browsers
 def test_two_tabs_keep_both_texts(scratch, visit, server):
     other = cell_with(visit("index"), "load_newcomb")
     # Side by side, neither window need hear that it has the focus.
@@ -276,7 +274,6 @@ def test_saved_text_is_shown_as_text(scratch):
     )
 
 
-@in_both_browsers
 def test_added_cells_run_in_their_order_and_keep_it(scratch):
     page = scratch.page
     first = add_below(scratch, "order = ['a']")

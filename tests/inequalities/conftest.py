@@ -1,10 +1,10 @@
 import pytest
 
-from winsorlib.inequalities._algebra.samples import Samples
-from winsorlib.inequalities._arithmetic.numbers import working_digits
-from winsorlib.inequalities._proving import obligations
-from winsorlib.inequalities._stating.cases import read_claim
-from winsorlib.inequalities._stating.chain import Chain
+from winsorlib.inequalities.reading.cases import read_claim
+from winsorlib.inequalities.reading.numbers import working_digits
+from winsorlib.inequalities.search import prover as obligations
+from winsorlib.inequalities.search.running import Chain
+from winsorlib.inequalities.search.samples import Samples
 
 
 def shrink_budgets(patch, by):

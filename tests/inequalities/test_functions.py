@@ -14,10 +14,10 @@ from mpmath import iv, mp
 from scipy import special
 
 from winsorlib.inequalities import erfc, exp, lambertw, log, pi, sqrt
-from winsorlib.inequalities._arithmetic import estimates
-from winsorlib.inequalities._arithmetic.expression import number, variable
-from winsorlib.inequalities._arithmetic.intervals import Intervals
-from winsorlib.inequalities._arithmetic.numbers import to_fraction
+from winsorlib.inequalities.kernel.expression import number, variable
+from winsorlib.inequalities.kernel.intervals import Intervals
+from winsorlib.inequalities.reading import estimates
+from winsorlib.inequalities.reading.numbers import to_fraction
 
 BITS = st.sampled_from([30, 53, 113, 203, 601])
 

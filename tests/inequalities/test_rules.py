@@ -7,18 +7,18 @@ import pytest
 from mpmath import mp
 
 from winsorlib.inequalities import erfc, exp, lambertw, log, sqrt
-from winsorlib.inequalities._algebra.calculus import derivative, solve
-from winsorlib.inequalities._algebra.limits import NoLimit, limit
-from winsorlib.inequalities._algebra.region import Budget, Region
-from winsorlib.inequalities._algebra.solver import Fact
-from winsorlib.inequalities._arithmetic.enclosures import around
-from winsorlib.inequalities._arithmetic.expression import variable
-from winsorlib.inequalities._arithmetic.intervals import Intervals
-from winsorlib.inequalities._proving import rules
-from winsorlib.inequalities._proving.rules import Goal, Step, Tree
-from winsorlib.inequalities._proving.strategy import Strategy
-from winsorlib.inequalities._stating.reading import Floats, Reader
-from winsorlib.inequalities._stating.symbols import Symbol
+from winsorlib.inequalities.kernel import rules
+from winsorlib.inequalities.kernel.calculus import derivative, solve
+from winsorlib.inequalities.kernel.enclosures import around
+from winsorlib.inequalities.kernel.expression import variable
+from winsorlib.inequalities.kernel.intervals import Intervals
+from winsorlib.inequalities.kernel.limits import NoLimit, limit
+from winsorlib.inequalities.kernel.region import Budget, Region
+from winsorlib.inequalities.kernel.rules import Goal, Step, Tree
+from winsorlib.inequalities.kernel.solver import Fact
+from winsorlib.inequalities.reading.reading import Floats, Reader
+from winsorlib.inequalities.reading.symbols import Symbol
+from winsorlib.inequalities.search.strategy import Strategy
 
 FUNCTIONS = {"exp": exp, "log": log, "sqrt": sqrt, "W": lambertw, "erfc": erfc, "F": Fraction}
 

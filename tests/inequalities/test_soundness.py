@@ -10,7 +10,7 @@ from mpmath import mp
 
 from winsorlib import inequalities
 from winsorlib.inequalities import certify, erfc, exp, lambertw, log, sqrt
-from winsorlib.inequalities._stating import reading
+from winsorlib.inequalities.reading import reading
 
 HUGE, TINY = 10**400, Fraction(1, 10**400)
 REAL, POSITIVE = "(-inf, inf)", "(0, inf)"

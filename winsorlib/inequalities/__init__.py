@@ -13,7 +13,7 @@ Proved for all x > −1.
 
 from winsorlib.inequalities._certify import certify
 from winsorlib.inequalities._probe import probe
-from winsorlib.inequalities._reporting.result import Link, Result
-from winsorlib.inequalities._stating.functions import erfc, exp, lambertw, log, pi, sqrt
+from winsorlib.inequalities.reading.functions import erfc, exp, lambertw, log, pi, sqrt
+from winsorlib.inequalities.report.result import Link, Result
 
 __all__ = ["Link", "Result", "certify", "erfc", "exp", "lambertw", "log", "pi", "probe", "sqrt"]

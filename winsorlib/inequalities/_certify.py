@@ -5,21 +5,21 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from winsorlib.inequalities._arithmetic.expression import ONE, TooComplex
 from winsorlib.inequalities._probe import searching
-from winsorlib.inequalities._proving.obligations import Obligation, Prover, obligations
-from winsorlib.inequalities._reporting.claim import claim, scope
-from winsorlib.inequalities._reporting.proof import proof
-from winsorlib.inequalities._reporting.result import Result
-from winsorlib.inequalities._reporting.summary import conclude
-from winsorlib.inequalities._reporting.undecided import undecided
-from winsorlib.inequalities._searching.counterexamples import differs_when_read, is_admitted
-from winsorlib.inequalities._searching.minimise import minimise
-from winsorlib.inequalities._searching.search import NoPoints, Search, Violation
-from winsorlib.inequalities._stating.cases import MAX_CASES, Case, read_claim
-from winsorlib.inequalities._stating.chain import Chain
-from winsorlib.inequalities._stating.domains import Choices, Point
-from winsorlib.inequalities._stating.symbols import ComputedFloat, Unreadable
+from winsorlib.inequalities.kernel.expression import ONE, TooComplex
+from winsorlib.inequalities.reading.cases import MAX_CASES, Case, read_claim
+from winsorlib.inequalities.reading.symbols import ComputedFloat, Unreadable
+from winsorlib.inequalities.report.claim import claim, scope
+from winsorlib.inequalities.report.proof import proof
+from winsorlib.inequalities.report.result import Result
+from winsorlib.inequalities.report.summary import conclude
+from winsorlib.inequalities.report.undecided import undecided
+from winsorlib.inequalities.search.coordinates import Choices, Point
+from winsorlib.inequalities.search.counterexamples import differs_when_read, is_admitted
+from winsorlib.inequalities.search.minimise import minimise
+from winsorlib.inequalities.search.prover import Obligation, Prover, obligations
+from winsorlib.inequalities.search.running import Chain
+from winsorlib.inequalities.search.survey import NoPoints, Search, Violation
 
 
 def certify(

@@ -7,12 +7,12 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from winsorlib.inequalities._arithmetic.numbers import working_digits
-from winsorlib.inequalities._reporting.result import Result
-from winsorlib.inequalities._reporting.summary import conclude
-from winsorlib.inequalities._searching.minimise import minimise
-from winsorlib.inequalities._searching.search import Search
-from winsorlib.inequalities._stating.chain import Chain, ChainError
+from winsorlib.inequalities.reading.numbers import working_digits
+from winsorlib.inequalities.report.result import Result
+from winsorlib.inequalities.report.summary import conclude
+from winsorlib.inequalities.search.minimise import minimise
+from winsorlib.inequalities.search.running import Chain, ChainError
+from winsorlib.inequalities.search.survey import Search
 
 # The search itself runs at this precision, so that its course does not depend on the caller's.
 _SEARCH_DIGITS = 20

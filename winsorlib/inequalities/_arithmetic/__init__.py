@@ -1,1 +1,0 @@
-"""Numbers, exact expressions and rigorous intervals, which all stages share."""

@@ -1,1 +1,0 @@
-"""The third stage: the rules of proof, and the search for a way to apply them."""

@@ -1,0 +1,251 @@
+"""Writing expressions, in plain Unicode and in LaTeX."""
+
+import re
+from decimal import Context
+from fractions import Fraction
+
+from winsorlib.inequalities.kernel.expression import HALF, ONE, Expr, Relation
+
+_CLAUSE, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_MAX_SIZE, _MAX_DIGITS = 600, 40
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_LETTERS = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau"
+_GREEK = dict(zip(f"{_LETTERS} phi chi psi omega".split(), "αβγδεζηθκλμνξρστφχψω", strict=True))
+_SHORT = {"lam": "lambda", "eps": "epsilon"}
+_RATIO = re.compile(r"([A-Za-z]+)_over_([A-Za-z]+)\b")
+_SIGNS = {"_plus": "₊", "_minus": "₋"}
+_NAME = re.compile(r"(?<![A-Za-z_.'\d])(\d*)([A-Za-z]+)(?:_?(\d+)|(_plus|_minus))?(?![A-Za-z_\d])")
+
+
+class Text:
+    """Plain Unicode. Besides arithmetic it writes ``chain``, ``if``, ``min``, ``max`` and logic."""
+
+    words = {"<": " < ", "<=": " ≤ ", "==": " = ", "!=": " ≠ ", "and": " and ", "or": " or "}  # noqa: RUF012
+    words |= {"implies": " ⇒ ", "minus": "−", "times": "·", "pi": "π", "dots": "…"}
+    words |= {"w0": "W₀", "w-1": "W₋₁", "true": "true", "false": "false", "error": "an error"}
+
+    def __call__(self, formula: Expr | Relation) -> str:
+        """Write an expression or a relation."""
+        expr = relation_expr(formula) if isinstance(formula, Relation) else formula
+        if expr.size > _MAX_SIZE and expr.op != "chain":
+            return self.phrase(f"(an expression with {expr.size:,} parts)")
+        return self._written(expr)[0]
+
+    def sides(self, chain: Expr) -> list[str]:
+        """Write each side of a chain."""
+        return [self._inner(side, _SUM) for side in chain.args]
+
+    def _inner(self, expr: Expr, least: int) -> str:
+        text, level = self._written(expr) if expr.size <= _MAX_SIZE else (self(expr), _ATOM)
+        return text if level >= least else self.bracket(text)
+
+    def _written(self, expr: Expr) -> tuple[str, int]:
+        op, args, words = expr.op, expr.args, self.words
+        if op in ("number", "about"):
+            return self._number(expr)
+        if not args:
+            return self.name(expr.value) if op == "variable" else words[op], _ATOM
+        if op in ("<", "<=", "==", "!="):
+            return words[op].join(self._inner(arg, _SUM) for arg in args), _SUM
+        if op in ("and", "or", "implies"):
+            return words[op].join(
+                self._inner(a, _CLAUSE if a.op == op != "implies" else _SUM) for a in args
+            ), _CLAUSE
+        if op == "chain":
+            return words["<="].join(self.sides(expr)), _CLAUSE
+        if op == "if":
+            return self.choice(*(self._inner(arg, _SUM) for arg in args))
+        if op == "add":
+            parts = [
+                self._inner(arg, _SUM if i == 0 or _is_negative(arg) else _PRODUCT)
+                for i, arg in enumerate(args)
+            ]
+            rest = (
+                f" {words['minus']} {p[1:]}" if p[0] == words["minus"] else f" + {p}"
+                for p in parts[1:]
+            )
+            return parts[0] + "".join(rest), _SUM
+        if op == "neg":
+            return words["minus"] + self._inner(args[0], _PRODUCT), _SUM
+        if op == "mul":
+            return self._product(args)
+        return self._function(expr)
+
+    def _product(self, args: tuple[Expr, ...]) -> tuple[str, int]:
+        negative = _is_negative(args[0])
+        text = self._inner(args[0], _SUM if negative else _PRODUCT)
+        if not self.stacks and "/" in text and args[0].op in ("div", "number"):
+            text, negative = self.bracket(text), False
+        for arg in args[1:]:
+            part = self._inner(arg, _POWER)
+            text += ("" if self.joins(text, part) else self.words["times"]) + part
+        return text, _SUM if negative else _PRODUCT
+
+    def _function(self, expr: Expr) -> tuple[str, int]:
+        op, (u, *rest) = expr.op, expr.args
+        if op == "div":
+            negative = _is_negative(u) and not self.stacks
+            if self.stacks:
+                return self.fraction(self(u), self(rest[0])), _POWER
+            top = self._inner(u, _SUM if negative else _PRODUCT)
+            return self.fraction(top, self._inner(rest[0], _POWER)), _SUM if negative else _PRODUCT
+        if op == "pow":
+            if rest[0] is HALF:
+                return self.root(self(u) if self.stacks else self._inner(u, _ATOM)), _POWER
+            exponent = self(rest[0]) if self.stacks else self._inner(rest[0], _ATOM)
+            return self.power(self._inner(u, _ATOM), exponent), _POWER
+        if op == "exp" and u is ONE:
+            return "e", _ATOM
+        if op == "abs":
+            return self.bracket(self(u), "||"), _ATOM
+        return self.operator(op) + self.bracket(", ".join(map(self, expr.args))), _ATOM
+
+    def _number(self, expr: Expr) -> tuple[str, int]:
+        value: Fraction = (
+            expr.value if expr.op == "number" else sum(expr.value[:2], Fraction(0)) / 2
+        )
+        size, short = abs(value), 10**_MAX_DIGITS
+        context = Context(_MAX_DIGITS if expr.op == "number" else 13, Emax=10**9, Emin=-(10**9))
+        decimal = context.divide(size.numerator, size.denominator).normalize(context)
+        is_exact = expr.op == "number" and not any(
+            context.flags[f] for f in context.flags if f.__name__ == "Inexact"
+        )
+        plain = expr.op == "number" and max(size.numerator, size.denominator) < short
+        if (
+            plain
+            and size.denominator > 1
+            and (size.denominator in (2, 4, 8, 16, 32) or not is_exact)
+        ):
+            text = self.fraction(str(size.numerator), str(size.denominator))
+            level = _POWER if self.stacks else _PRODUCT
+        else:
+            power = 0 if -5 <= decimal.adjusted() < 9 else decimal.adjusted()
+            text = f"{decimal.scaleb(-power, context):f}" + ("" if is_exact else self.words["dots"])
+            level = _PRODUCT if power else _ATOM
+            if power:
+                text = ("" if text == "1" else text + self.words["times"]) + self.power(
+                    "10", str(power)
+                )
+        return (self.words["minus"] + text, _SUM) if value < 0 else (text, level)
+
+    #: Whether fractions, roots and exponents need no brackets.
+    stacks = False
+
+    def name(self, name: str) -> str:
+        return name
+
+    def phrase(self, text: str) -> str:
+        return text
+
+    def operator(self, op: str) -> str:
+        return self.words.get(op, op)
+
+    def bracket(self, text: str, pair: str = "()") -> str:
+        return pair[0] + text + pair[1]
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"{top}/{bottom}"
+
+    def root(self, text: str) -> str:
+        return f"√{text}"
+
+    def power(self, base: str, exponent: str) -> str:
+        whole = re.fullmatch(r"-?\d+", exponent.strip("()").replace("−", "-"))
+        return base + whole[0].translate(_RAISED) if whole else f"{base}^{exponent}"
+
+    def choice(self, condition: str, first: str, second: str) -> tuple[str, int]:
+        return f"{first} if {condition}, else {second}", _CLAUSE
+
+    def joins(self, left: str, right: str) -> bool:
+        """Return whether two factors can stand side by side without a dot."""
+        if re.fullmatch(r"−?[\d.]+", left):
+            return not right[0].isdigit() and left not in ("1", "−1", "0")
+        return (
+            right[0] == "("
+            and bool(re.search(r"(\)|[⁰¹²³⁴-⁹]|^−?\d*[a-z])$", left))
+            and "^" not in left
+            and "√" not in left
+        )
+
+
+class Latex(Text):
+    """LaTeX, for a notebook or a page."""
+
+    words = {"<": " < ", "<=": r" \le ", "==": " = ", "!=": r" \ne ", "implies": r" \implies "}  # noqa: RUF012
+    words |= {"minus": "-", "times": r" \cdot ", "pi": r"{\pi}", "dots": r"{\ldots}"}
+    words |= {word: rf"\text{{ {word} }}" for word in ("and", "or", "true", "false")}
+    words |= {"w0": "W_0", "w-1": "W_{-1}", "error": r"\text{an error}"}
+    stacks = True
+
+    def name(self, name: str) -> str:
+        if ratio := _RATIO.fullmatch(name):
+            return self.bracket("/".join(map(self.name, ratio.groups())))
+        stem, index = re.fullmatch(r"(.+?)(?:_?(\d+)|_([^_]+))?", name).group(1), ""  # type: ignore[union-attr]
+        index = name[len(stem) :].lstrip("_")
+        stem = _SHORT.get(stem, stem)
+        if stem in _GREEK:
+            stem = "{\\" + stem.replace("epsilon", "varepsilon") + "}"
+        elif len(stem) > 1:
+            stem = r"\mathit{" + stem.replace("_", r"\_") + "}"
+        index = {"plus": "+", "minus": "-"}.get(index, index)
+        return rf"{stem}_{{\mathrm{{{index}}}}}" if index else stem
+
+    def phrase(self, text: str) -> str:
+        return r"\text{" + re.sub(r"[\\{}$]", "", text) + "}"
+
+    def operator(self, op: str) -> str:
+        return self.words.get(op, rf"\operatorname{{{op}}}")
+
+    def bracket(self, text: str, pair: str = "()") -> str:
+        return rf"\left{pair[0]}{text}\right{pair[1]}"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def root(self, text: str) -> str:
+        return rf"\sqrt{{{text}}}"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def choice(self, condition: str, first: str, second: str) -> tuple[str, int]:
+        rows = rf"{first} & \text{{if }} {condition} \\ {second} & \text{{otherwise}}"
+        return rf"\begin{{cases}} {rows} \end{{cases}}", _PRODUCT
+
+    def joins(self, left: str, right: str) -> bool:
+        return left not in ("1", "-1", "0") and not (
+            right[0].isdigit() or right.startswith((r"\frac", r"\mathit")) or r"\mathit" in left
+        )
+
+
+def _is_negative(expr: Expr) -> bool:
+    """Return whether an expression is written as a minus sign and then a product."""
+    if expr.op in ("mul", "div"):
+        return _is_negative(expr.args[0])
+    return expr.op == "neg" or (expr.op == "number" and expr.value < 0)
+
+
+def in_symbols(sentence: str) -> str:
+    """Write the names of variables as a paper would.
+
+    >>> in_symbols("for all lambda1 > 1e5 and 2eps·A_plus < c2·L_over_n")
+    'for all λ₁ > 1e5 and 2ε·A₊ < c₂·(L/n)'
+    """
+
+    def symbol(name: re.Match[str]) -> str:
+        factor, stem, index, sign = (part or "" for part in name.groups())
+        letter = _GREEK.get(_SHORT.get(stem, stem), stem)
+        if len(letter) > 1 or (factor and letter == "e"):
+            return name[0]
+        return factor + letter + index.translate(_LOWERED) + _SIGNS.get(sign, "")
+
+    return _NAME.sub(symbol, _RATIO.sub(r"(\1/\2)", sentence))
+
+
+def relation_expr(relation: Relation) -> Expr:
+    """Return a relation as an expression, which serves only to be written."""
+    return Expr(relation.sign, relation.left, relation.right)
+
+
+text, latex = Text(), Latex()

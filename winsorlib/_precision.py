@@ -57,6 +57,11 @@ def precise(function: Callable[_P, _T]) -> Callable[_P, _T]:
     return wrapper
 
 
+def is_precise(function: Any) -> bool:
+    """Return whether a function only calls its ``__wrapped__`` at a higher precision."""
+    return getattr(function, "__code__", None) is precise(abs).__code__
+
+
 def _moved(value: Any, context: Any) -> Any:
     if isinstance(value, tuple):
         items = [_moved(item, context) for item in value]

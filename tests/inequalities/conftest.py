@@ -1,15 +1,15 @@
+import sys
+
 import pytest
 
-from winsorlib.inequalities.reading.cases import read_claim
-from winsorlib.inequalities.reading.numbers import working_digits
-from winsorlib.inequalities.search import prover as obligations
-from winsorlib.inequalities.search.running import Chain
-from winsorlib.inequalities.search.samples import Samples
+from winsorlib.inequalities.reading.cases import Reading, question
+from winsorlib.inequalities.search import prover, suggestions
+from winsorlib.inequalities.search.samples import Sampling
 
 
 def shrink_budgets(patch, by):
-    for budget in ("ALGEBRA_WORK", "INTERVAL_WORK"):
-        patch.setattr(obligations, budget, getattr(obligations, budget) // by)
+    for budget in ("ALGEBRA_WORK", "INTERVAL_WORK", "PIECEWISE_WORK"):
+        patch.setattr(prover, budget, getattr(prover, budget) // by)
 
 
 @pytest.fixture
@@ -19,19 +19,21 @@ def small_budgets(monkeypatch):
 
 @pytest.fixture(scope="session")
 def unaided():
-    """Whether the prover accepts a claim when no search or sample warns it that the claim is false.
+    """Whether the kernel accepts a claim when no search or sample warns that the claim is false.
 
     So the rules alone must be right.
     """
 
     def proves(chain, where=None, **domains):
-        with pytest.MonkeyPatch.context() as patch, working_digits(20):
+        asked = question(chain, where, domains, sys._getframe(1), may_be_rounded=False)
+        claims = [case.claim for case in Reading(asked).all_cases()]
+        with pytest.MonkeyPatch.context() as patch:
             shrink_budgets(patch, 10)
-            patch.setattr(Samples, "contradict", lambda self, term: False)
-            prover = obligations.Prover()
-            pending = obligations.obligations(read_claim(Chain(chain, where, domains)))
-            prover.first_round(pending)
-            prover.second_round(pending)
-        return not any(obligation.left for obligation in pending)
+            patch.setattr(suggestions, "seems_false", lambda goal: False)
+            patch.setattr(Sampling, "seems_negative", lambda *_: False)
+            worker = prover.Prover()
+            pending = worker.first_round(claims)
+            worker.second_round(pending)
+        return pending.verdict() is not None
 
     return proves

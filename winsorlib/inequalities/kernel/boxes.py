@@ -7,8 +7,7 @@ from typing import NamedTuple, TypeAlias
 from mpmath import libmp
 
 from winsorlib.inequalities.kernel import enclosures as enclose
-from winsorlib.inequalities.kernel.enclosures import Bounds
-from winsorlib.inequalities.reading.estimates import magnitude
+from winsorlib.inequalities.kernel.enclosures import Bounds, magnitude
 
 End: TypeAlias = Fraction | float  # The only floats are −inf and inf.
 
@@ -53,7 +52,9 @@ class Span(NamedTuple):
             return []
         cut = self._cut()
         if step:
-            cut = min(max(low + (cut - low) // step * step, low), high - step)  # type: ignore[assignment]
+            start = low if isinstance(low, Fraction) else 0  # Only a step of 1 goes to infinity.
+            cut = min(max(start + (cut - start) // step * step, low), high - step)  # type: ignore[assignment]
+            cut = Fraction(cut)
         return [Span(low, cut, step), Span(cut + step, high, step)]
 
     def _cut(self) -> Fraction:

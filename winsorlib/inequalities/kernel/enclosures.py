@@ -2,29 +2,36 @@
 
 An interval is a pair of mpmath's raw numbers, and an end may be infinite. Each function bounds
 its values at those points of its argument where it is defined. mpmath rounds +, −, ×, ÷ and the
-square root in the direction asked for. Its other functions can miss by a unit in the last place,
-so they are evaluated with 30 extra bits and allowed an error of 2³⁰ such units.
+square root in the direction asked for. Arb encloses π, exp, log, erfc and W.
 """
 
+import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+import flint
 from mpmath import libmp
-from mpmath.libmp import finf, fninf, fnone, fone, fzero, mpf_add, mpf_le, mpf_lt, mpf_neg, mpf_sign
+from mpmath.libmp import finf, fninf, fnone, fone, fzero, mpf_add, mpf_lt, mpf_neg, mpf_sign
 
-from winsorlib.inequalities.reading import estimates
-from winsorlib.inequalities.reading.estimates import MAX_MAGNITUDE, Raw, magnitude
+from winsorlib._locks import lock
 
+Raw: TypeAlias = Any  # (sign, mantissa, exponent, bits of the mantissa)
 Bounds: TypeAlias = tuple[Raw, Raw]
 
 EVERYTHING: Bounds = (fninf, finf)
 ZERO: Bounds = (fzero, fzero)
 ONE: Bounds = (fone, fone)
 
-_GUARD_BITS = 30
+#: exp is computed for numbers up to 2 to this power, which is about 1e1023.
+MAX_MAGNITUDE = 3400
 _TWO = libmp.from_int(2)
+
+
+def magnitude(x: Raw) -> int:
+    """Return the least n with |x| < 2ⁿ, for a finite x other than 0."""
+    return int(x[2] + x[3])
 
 
 def around(value: Fraction | int, bits: int) -> Bounds:
@@ -35,7 +42,8 @@ def around(value: Fraction | int, bits: int) -> Bounds:
 
 def pi(bits: int) -> Bounds:
     """Enclose π."""
-    return _widened(libmp.mpf_pi(bits + _GUARD_BITS), bits)
+    with arb_bits(bits + 10):
+        return _of_ball(flint.arb.pi(), bits)
 
 
 def rounded(x: Bounds, bits: int) -> Bounds:
@@ -122,7 +130,7 @@ def sqrt(x: Bounds, bits: int) -> Bounds:
 
 def power(x: Bounds, y: Bounds, bits: int) -> Bounds:
     """Enclose xʸ, for x > 0, and for x = 0 where y > 0."""
-    return ZERO if x == ZERO else exp(mul(y, log(x, bits), bits), bits)
+    return ZERO if x == ZERO and mpf_sign(y[0]) > 0 else exp(mul(y, log(x, bits), bits), bits)
 
 
 def exp(x: Bounds, bits: int) -> Bounds:
@@ -146,9 +154,26 @@ def lambertw(x: Bounds, branch: int, bits: int) -> Bounds:
     return (last[0], first[1]) if branch else (first[0], last[1])
 
 
-def _widened(estimate: Raw, bits: int) -> Bounds:
-    error = libmp.mpf_shift(libmp.mpf_abs(estimate), -bits)
-    return add(rounded((estimate, estimate), bits), rounded((mpf_neg(error), error), bits), bits)
+@contextlib.contextmanager
+def arb_bits(bits: int) -> Iterator[None]:
+    """Raise Arb's precision, which all threads share. Its balls are right at any precision."""
+    with lock("prover"), flint.ctx.workprec(max(bits, flint.ctx.prec)):
+        yield
+
+
+def _of_ball(ball: Any, bits: int) -> Bounds:
+    if not ball.is_finite():
+        return EVERYTHING
+    low, high = (map(int, end.man_exp()) for end in (ball.lower(), ball.upper()))
+    return libmp.from_man_exp(*low, bits, "f"), libmp.from_man_exp(*high, bits, "c")
+
+
+def by_arb(function: str, x: Raw, bits: int, *more: int) -> Bounds:
+    """Enclose one of Arb's functions at a finite number. Outside its domain that says nothing."""
+    lost = 0 if function in ("log", "lambertw") else 2 * max(magnitude(x), 0)
+    with arb_bits((2 * max(bits, x[3]) if function == "lambertw" else bits) + lost + 20):
+        exact = flint.arb((-int(x[1]) if x[0] else int(x[1]), int(x[2])))
+        return _of_ball(getattr(exact, function)(*more), bits)
 
 
 # Neighbouring pieces of a box share their ends.
@@ -162,45 +187,25 @@ def _exp_of(x: Raw, bits: int) -> Bounds:
     if not x[1] or magnitude(x) > MAX_MAGNITUDE:
         huge = libmp.mpf_shift(fone, 2**MAX_MAGNITUDE)
         return (huge, finf) if mpf_sign(x) > 0 else (fzero, libmp.mpf_div(fone, huge, bits))
-    found = _widened(estimates.exp(x, bits + _GUARD_BITS), bits)
-    return meet(found, (fone, finf) if mpf_sign(x) > 0 else (fzero, fone))
+    return meet(by_arb("exp", x, bits), (fone, finf) if mpf_sign(x) > 0 else (fzero, fone))
 
 
 @_cached
 def _log_of(x: Raw, bits: int) -> Bounds:
     if mpf_sign(x) <= 0:
         return fninf, fzero
-    return (fzero, finf) if x == finf else _widened(estimates.log(x, bits + _GUARD_BITS), bits)
+    return (fzero, finf) if x == finf else by_arb("log", x, bits)
 
 
 @_cached
 def _erfc_of(x: Raw, bits: int) -> Bounds:
-    if x == fzero:
-        return ONE
-    if mpf_sign(x) > 0 and (x == finf or 2 * magnitude(x) > MAX_MAGNITUDE):
-        return fzero, _exp_of(mpf_neg(x), bits)[1]
-    return _widened(estimates.erfc(x, bits + _GUARD_BITS), bits)
+    if x in (finf, fninf) or 2 * magnitude(x) > MAX_MAGNITUDE:
+        tail = fzero, _exp_of(mpf_neg(libmp.mpf_abs(x)), bits)[1]
+        return tail if mpf_sign(x) > 0 else add((_TWO, _TWO), neg(tail), bits)
+    return by_arb("erfc", x, bits)
 
 
 @_cached
 def _lambertw_of(y: Raw, branch: int, bits: int) -> Bounds:
-    """Move out from an estimate of W(y) until w·exp(w) has certainly passed y on each side."""
     whole = (fninf, fnone) if branch else (fnone, finf)
-    if y == fzero and not branch:
-        return ZERO
-    if not y[1] or (branch and not y[0]) or abs(magnitude(y)).bit_length() > MAX_MAGNITUDE - 9:
-        return whole
-    w = estimates.lambertw(y, branch, bits + _GUARD_BITS)
-
-    def end(side: int) -> Raw:
-        for lost in (4, 12, bits // 4, bits // 2 + 4, bits - 4):
-            step = libmp.mpf_shift(libmp.mpf_abs(w), lost - bits)
-            trial = mpf_add(w, step if side else mpf_neg(step), bits, "n")
-            if not (mpf_le(whole[0], trial) and mpf_le(trial, whole[1])):
-                break
-            low, high = mul((trial, trial), _exp_of(trial, bits), bits)
-            if mpf_lt(y, low) if side != bool(branch) else mpf_lt(high, y):
-                return trial
-        return whole[side]
-
-    return end(0), end(1)
+    return whole if y in (finf, fninf) else meet(by_arb("lambertw", y, bits, branch), whole)

@@ -1,6 +1,7 @@
 """Exact expressions, in the shape in which the reader wrote them."""
 
 import functools
+import math
 import weakref
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 #: Longer numbers are left as unevaluated expressions, because exact arithmetic on them is slow.
 MAX_EXACT_BITS = 100_000
-_MAX_DEPTH = 150
+_MAX_DEPTH, _MAX_WIDTH = 150, 64
 
 
 class TooComplex(Exception):
@@ -18,10 +19,10 @@ class TooComplex(Exception):
 class Expr:
     """An operation and its arguments. Equal expressions are the same object.
 
-    The leaves are ``number``, ``variable``, ``pi``, and ``about``: some fixed number between two
-    fractions. The operations are ``add``, ``mul``, ``neg``, ``div``, ``pow``, ``abs``, ``exp``,
-    ``log``, ``erfc``, ``w0`` and ``w-1``. Nothing is simplified but arithmetic on fractions, so
-    an expression is defined exactly where the Python code that made it is.
+    The leaves are ``number``, ``variable`` and ``pi``. The *plain* operations are ``add``, ``mul``,
+    ``neg``, ``div``, ``pow``, ``abs``, ``exp``, ``log``, ``erfc``, ``w0`` and ``w-1``. The others
+    are ``min``, ``max``, ``floor``, ``ceil``, ``if`` and the statements, and `branches` gives them
+    their meaning. Nothing is simplified but arithmetic on fractions, so no 0/0 can cancel.
     """
 
     __slots__ = ("__weakref__", "args", "depth", "op", "size", "value", "variables")
@@ -105,7 +106,8 @@ def variable(name: str) -> Expr:
 
 
 ZERO, ONE, HALF, PI = number(0), number(1), number(Fraction(1, 2)), Expr("pi")
-E = Expr("exp", ONE)
+E, TRUE, FALSE = Expr("exp", ONE), Expr("true"), Expr("false")
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 
 def bit_size(value: Fraction | int) -> int:
@@ -127,6 +129,10 @@ _ON_FRACTIONS: dict[str, Any] = {
     "div": lambda a, b: a / b if b else None,
     "pow": _whole_power,
     "abs": abs,
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "floor": math.floor,
+    "ceil": math.ceil,
 }
 
 
@@ -136,7 +142,7 @@ def apply(op: str, *args: Expr) -> Expr:
         value = _ON_FRACTIONS[op](*(arg.value for arg in args))
         if value is not None and bit_size(value) <= 2 * MAX_EXACT_BITS:
             return number(value)
-    if op in ("add", "mul") and args[0].op == op:
+    if op in ("add", "mul") and args[0].op == op and len(args[0].args) < _MAX_WIDTH:
         args = (*args[0].args, *args[1:])  # A long sum is then wide, and not deep.
     return Expr(op, *args)
 
@@ -165,8 +171,11 @@ class Relation(NamedTuple):
         return self._replace(sign=_OPPOSITE[self.sign])
 
 
+IMPOSSIBLE = Relation(ONE, "<=", ZERO)
+
+
 def requirements(expr: Expr, *, smooth: bool = False) -> list[Relation]:
-    """Return what the last operation of `expr` needs of its arguments, to be defined.
+    """Return what the last, plain operation of `expr` needs of its arguments, to be defined.
 
     Every operation is continuous where it is defined. With `smooth`, return what makes it
     differentiable too.

@@ -4,8 +4,6 @@ import functools
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from mpmath.libmp import finf, fninf
-
 from winsorlib.inequalities.kernel import enclosures as enclose
 from winsorlib.inequalities.kernel.enclosures import Bounds, signs
 from winsorlib.inequalities.kernel.expression import (
@@ -114,14 +112,12 @@ class Intervals:
 
 def cost(op: str, bits: int) -> int:
     """Return the work of one operation, where a product of two short intervals is 1."""
-    short = {"pow": 5, "div": 2, "exp": 6, "log": 6, "erfc": 60 + bits // 10, "w0": 200, "w-1": 200}
+    short = {"pow": 5, "div": 2, "exp": 6, "log": 6, "erfc": 12 + bits // 50, "w0": 15, "w-1": 15}
     return short.get(op, 1) * (1 + bits**2 // (250_000 if op in short else 3_000_000))
 
 
 @functools.lru_cache(1024)
 def _constant(expr: Expr, bits: int) -> Bounds:
-    if expr.op == "about":
-        return enclose.hull(*(enclose.around(end, bits) for end in expr.value[:2]))
     return enclose.pi(bits) if expr.op == "pi" else enclose.around(expr.value, bits)
 
 
@@ -129,8 +125,3 @@ def decide(relation: Relation, box: Box) -> bool | None:
     """Decide a relation between constants, or at a point, with as many digits as that takes."""
     verdicts = (Intervals(box, bits).decide(relation) for bits in PRECISIONS)
     return next((verdict for verdict in verdicts if verdict is not None), None)
-
-
-def is_bounded(x: Bounds) -> bool:
-    """Return whether both ends are finite."""
-    return bool(x[0] != fninf and x[1] != finf)

@@ -2,18 +2,18 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from winsorlib._locks import cached_property
 from winsorlib.inequalities.kernel import expression
 from winsorlib.inequalities.kernel.boxes import Span, outer_span
 from winsorlib.inequalities.kernel.enclosures import signs
-from winsorlib.inequalities.kernel.expression import Expr, Relation, number
+from winsorlib.inequalities.kernel.expression import Expr, Relation, TooComplex, number
 from winsorlib.inequalities.kernel.intervals import PRECISIONS, Intervals
 from winsorlib.inequalities.kernel.normal_form import expand
-from winsorlib.inequalities.kernel.solver import Fact, Solver
+from winsorlib.inequalities.kernel.solver import Fact, Problem, Solver
 from winsorlib.inequalities.kernel.terms import (
     ONE,
     Atom,
@@ -23,7 +23,6 @@ from winsorlib.inequalities.kernel.terms import (
     variable,
     with_common_denominators,
 )
-from winsorlib.inequalities.search.samples import Samples, as_float
 
 _ROUTINE_EFFORT = 6_000
 
@@ -32,17 +31,34 @@ class OutOfWork(BaseException):
     """The budget is spent. This is no Exception, so that no single attempt can absorb it."""
 
 
+class Guide(Protocol):
+    """The search's guesses. They choose between attempts that are all sound."""
+
+    def seen(self, region: "Region", term: Term) -> set[int]:
+        """Return which of the signs −1 and 1 a term seems to take on a region."""
+
+    def seems_negative(self, region: "Region", term: Term) -> bool:
+        """Return whether it is not worth trying to show that a term is at least 0."""
+
+
 class Budget:
     """The work that is left for one search. A unit takes about ten microseconds."""
 
-    def __init__(self, units: int) -> None:
-        self.left, self.solver = units, Solver()
+    def __init__(self, units: int, guide: Guide) -> None:
+        self.left, self.guide, self.solver = units, guide, Solver()
 
     def spend(self, units: int) -> None:
         """Count some work."""
         self.left -= units
         if self.left < 0:
             raise OutOfWork
+
+
+class Reason(NamedTuple):
+    """How a sign was shown, and which problems Z3 refuted for that."""
+
+    kind: str
+    problems: tuple[Problem, ...] = ()
 
 
 class Bound(NamedTuple):
@@ -63,7 +79,7 @@ class Region:
         self.names, self.facts, self.budget = names, facts, budget
         self._regions: dict[object, Region] = {}
         self._terms: dict[Expr, Term] = {}
-        self._reasons: dict[tuple[Term, bool], str] = {}
+        self._reasons: dict[tuple[Term, bool], Reason | None] = {}
         self._efforts: dict[tuple[Term, bool], int] = {}
 
     def replaced(self, names: tuple[str, ...], facts: tuple[Fact, ...]) -> "Region":
@@ -125,12 +141,9 @@ class Region:
                     low = span.low if slope > 0 or sign == "==" else -math.inf
                     yield name, low, span.high if slope < 0 or sign == "==" else math.inf
 
-    @cached_property
-    def samples(self) -> Samples:
-        """Some points of the region."""
-        self.budget.spend(60 + sum(10 * len(fact.term) for fact in self.facts))
-        box = {name: (as_float(span.low), as_float(span.high)) for name, span in self.box.items()}
-        return Samples(box, self.facts)
+    def seen(self, term: Term) -> set[int]:
+        """Return the guide's guess at the signs of a term."""
+        return self.budget.guide.seen(self, term)
 
     @cached_property
     def _intervals(self) -> Intervals:
@@ -144,25 +157,24 @@ class Region:
         """Return whether a term is shown to be at least 0, or above 0, with little effort."""
         return bool(self.reason(term, strict, _ROUTINE_EFFORT))
 
-    def reason(self, term: Term, strict: bool, effort: int) -> str:
+    def reason(self, term: Term, strict: bool, effort: int) -> Reason | None:
         """Say how a term is shown to be at least 0, or above 0. Say nothing if it is not."""
         key = term, strict
         if key not in self._reasons:
             self.budget.spend(5 + 6 * len(term))
-            self._reasons[key] = ""  # for a question that leads back to itself
+            self._reasons[key] = None  # for a question that leads back to itself
             self._reasons[key] = self._evident(term, strict)
         if not self._reasons[key] and effort > self._efforts.get(key, 0):
             self._efforts[key] = effort
-            if not self.samples.contradict(term):
-                denial = Fact(-term, ">=" if strict else ">")
-                self._reasons[key] = "solver" if self._refutes(denial, effort) else ""
+            if not self.budget.guide.seems_negative(self, term):
+                self._reasons[key] = self._refutes(Fact(-term, ">=" if strict else ">"), effort)
         return self._reasons[key]
 
-    def _evident(self, term: Term, strict: bool) -> str:
+    def _evident(self, term: Term, strict: bool) -> Reason | None:
         if (value := term.fraction) is not None and (value > 0 or not (value or strict)):
-            return "number"
+            return Reason("number")
         if any(span.low > span.high for span in self.box.values()):
-            return "empty"
+            return Reason("empty")
         if not term.variables:
             positive = Relation(expression.ZERO, "<" if strict else "<=", term.expr)
             for intervals in (Intervals({}, bits) for bits in PRECISIONS):
@@ -170,7 +182,7 @@ class Region:
                 self.budget.spend(intervals.work // 2)
                 if holds is not None:
                     break
-            return "number" if holds else ""
+            return Reason("number") if holds else None
         coefficient, powers = factor(term)
         if not powers:
             return self._evident(ONE * coefficient, strict)
@@ -178,13 +190,13 @@ class Region:
             other, others = factor(known)
             enough = relation == ">" or (relation == ">=" and not strict)
             if enough and others == powers and other * coefficient > 0:
-                return "hypothesis"
-        if self.samples.contradict(term):
-            return ""
+                return Reason("hypothesis")
+        if self.budget.guide.seems_negative(self, term):
+            return None
         summands = [Term({m: c}) for m, c in term] if len(term) > 1 else []
         none_negative = summands and all(self.reason(part, False, 0) for part in summands)
         if none_negative and (not strict or any(self.reason(part, True, 0) for part in summands)):
-            return "signs"
+            return self._by_signs(summands)
         sign = 1 if coefficient > 0 else -1
         if len(powers) > 1 or powers[0][1] != 1:
             for atom, k in powers:
@@ -192,17 +204,14 @@ class Region:
                 if not sign:
                     break
             if sign > 0:
-                asked = (
-                    (atom.term * s, flag)
-                    for atom, _ in powers
-                    for s in (1, -1)
-                    for flag in (False, True)
-                )
-                hard = any(self._reasons.get(key) == "solver" and len(key[0]) > 1 for key in asked)
-                return "solver" if hard else "signs"
+                return self._by_signs(a.term * s for a, k in powers for s in (1, -1) if k % 2 == 1)
         elif powers[0][0].kind in ("exp", "erfc") and sign > 0:
-            return "signs"
-        return "bounds" if signs(self._intervals.bounds(term.expr))[0] >= strict else ""
+            return Reason("signs")
+        return Reason("bounds") if signs(self._intervals.bounds(term.expr))[0] >= strict else None
+
+    def _by_signs(self, parts: Iterable[Term]) -> Reason:
+        found = (self._reasons.get((t, False)) or self._reasons.get((t, True)) for t in parts)
+        return Reason("signs", tuple(p for reason in found if reason for p in reason.problems))
 
     def _sign_of_power(self, atom: Atom, k: Fraction | int, strict: bool) -> int:
         # A divisor is not 0, so its weak sign is enough.
@@ -213,21 +222,26 @@ class Region:
             return 1
         return (-1 if k % 2 else 1) if k.denominator == 1 and self.shows(-atom.term, strict) else 0
 
-    def _refutes(self, denial: Fact, effort: int) -> bool:
+    def _refutes(self, denial: Fact, effort: int) -> Reason | None:
         # Facts that share no variable with the question, even through others, cannot help.
         names = set(denial.term.variables or self.names)
         for fact in self.facts * 3:
             names |= fact.term.variables if names & fact.term.variables else set()
         facts = [fact for fact in self.facts if fact.term.variables <= names]
-        if effort <= _ROUTINE_EFFORT and len(self.samples):
+        if effort <= _ROUTINE_EFFORT and self.seen(ONE):
             # Functions that the question does not mention slow Z3 down, and seldom help.
             facts = [fact for fact in facts if _functions(fact.term) <= _functions(denial.term)]
+        try:
+            problem = Problem([*facts, denial], self.enclose)
+        except TooComplex:
+            return None
         solver, before = self.budget.solver, self.budget.solver.work
-        refuted = solver.refutes([*facts, denial], self._enclose, effort)
+        refuted = solver.ask(problem, effort) is True
         self.budget.spend(150 + (solver.work - before) // 8)
-        return refuted
+        return Reason("solver", (problem,)) if refuted else None
 
-    def _enclose(self, atom: Atom, k: Fraction) -> tuple[Fraction | None, Fraction | None]:
+    def enclose(self, atom: Atom, k: Fraction) -> tuple[Fraction | None, Fraction | None]:
+        """Return rational bounds on a power of an atom."""
         bounds = self._intervals.bounds(atom.expr if k == 1 else atom.expr ** number(k))
         low, high, _ = outer_span(bounds, 12 if atom.variables else 52, reach=100)
         return tuple(end if isinstance(end, Fraction) else None for end in (low, high))  # type: ignore[return-value]

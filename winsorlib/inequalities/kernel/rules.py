@@ -1,4 +1,4 @@
-"""The rules of proof. Nothing counts as proved but by a tree of the steps that they make.
+"""The rules of proof for a term on a region.
 
 A rule takes a goal and the search's suggestions, which it does not trust. It checks its side
 conditions, and returns a step whose premises imply the goal. The premises are read in order:
@@ -7,7 +7,6 @@ each is defined, once the goal is defined and those before it hold.
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 from winsorlib.inequalities.kernel import expression, normal_form, terms
 from winsorlib.inequalities.kernel.calculus import derivative, solve, substituted
@@ -15,6 +14,7 @@ from winsorlib.inequalities.kernel.expression import Expr, Relation, requirement
 from winsorlib.inequalities.kernel.limits import Limit, limit
 from winsorlib.inequalities.kernel.region import Region
 from winsorlib.inequalities.kernel.solver import Fact
+from winsorlib.inequalities.kernel.steps import Goal, Step, _step
 from winsorlib.inequalities.kernel.subdivision import Subdivision
 from winsorlib.inequalities.kernel.terms import (
     ONE,
@@ -24,37 +24,6 @@ from winsorlib.inequalities.kernel.terms import (
     variable,
     with_common_denominators,
 )
-
-
-class Goal(NamedTuple):
-    """A term is at least 0 on a region; or above 0, if `strict`."""
-
-    term: Term
-    strict: bool
-    region: Region
-
-
-class Step(NamedTuple):
-    """One use of a rule. Its `details` serve only to put it in words."""
-
-    rule: str
-    goal: Goal
-    side_conditions: tuple[Goal, ...] = ()
-    premises: tuple[Goal, ...] = ()
-    details: tuple[Any, ...] = ()
-
-
-class Tree(NamedTuple):
-    """A step, and a proof of each of its side conditions and premises."""
-
-    step: Step
-    branches: tuple["Tree", ...]
-
-    def proves(self, goal: Goal) -> bool:
-        """Return whether the steps join up, from `goal` down to steps that need nothing."""
-        needed = (*self.step.side_conditions, *self.step.premises)
-        joined = self.step.goal == goal and len(needed) == len(self.branches)
-        return joined and all(map(Tree.proves, self.branches, needed))
 
 
 class DoesNotApply(ArithmeticError):
@@ -80,8 +49,8 @@ def _defined(
             if need not in given or smooth_in in part.variables:
                 term, sign = region.fact(need)
                 if sign == "!=":
-                    seen = region.samples.seen(term)
-                    term = term * min(seen) if len(seen) == 1 else term * term
+                    seen = region.seen(term)
+                    term = term if seen == {1} else -term if seen == {-1} else term * term
                 goals.append(Goal(term, sign != ">=", region))
     return list(dict.fromkeys(goals))
 
@@ -90,7 +59,7 @@ def algebra(goal: Goal, effort: int) -> Step:
     """The goal follows from signs, from bounds, or by polynomial arithmetic."""
     reason = goal.region.reason(goal.term, goal.strict, effort)
     _require(reason)
-    return Step("algebra", goal, details=(reason,))
+    return _step("algebra", goal, details=(reason,))
 
 
 def intervals(goal: Goal, work: int) -> Step:
@@ -104,7 +73,7 @@ def intervals(goal: Goal, work: int) -> Step:
     attempt = Subdivision(claim, conditions, region.box, work)
     region.budget.spend(attempt.work // 2)
     _require(not attempt.left)
-    return Step("intervals", goal, details=(attempt.pieces,))
+    return _step("intervals", goal, details=(attempt.pieces,))
 
 
 def cases(goal: Goal, pivot: Term, *, zero_apart: bool) -> Step:
@@ -116,7 +85,7 @@ def cases(goal: Goal, pivot: Term, *, zero_apart: bool) -> Step:
     facts = [f for f in facts if not _excluded(f, region)]
     parts = (region.given(fact) for fact in facts)
     premises = tuple(Goal(part.expand(term.expr), strict, part) for part in parts)
-    return Step("cases", goal, tuple(defined), premises, tuple(facts))
+    return _step("cases", goal, tuple(defined), premises, tuple(facts))
 
 
 def _excluded(fact: Fact, region: Region) -> bool:
@@ -130,7 +99,7 @@ def lemma(goal: Goal, helper: Term) -> Step:
     term, strict, region = goal
     informed = region.given(Fact(helper, ">="))
     premises = Goal(helper, False, region), Goal(informed.expand(term.expr), strict, informed)
-    return Step("lemma", goal, tuple(_defined(helper.expr, region, [term])), premises)
+    return _step("lemma", goal, tuple(_defined(helper.expr, region, [term])), premises)
 
 
 def product(goal: Goal, first: Term, second: Term) -> Step:
@@ -139,7 +108,15 @@ def product(goal: Goal, first: Term, second: Term) -> Step:
     _require((first * second - term).is_zero)
     defined = _defined(first.expr, region, [term]) + _defined(second.expr, region, [term])
     premises = Goal(first, strict, region), Goal(second, strict, region)
-    return Step("product", goal, tuple(defined), premises)
+    return _step("product", goal, tuple(defined), premises)
+
+
+def summands(goal: Goal, first: Term) -> Step:
+    """The term is a sum of two that are not negative, and the second is strict if the goal is."""
+    term, strict, region = goal
+    second = with_common_denominators(term - first)
+    premises = Goal(first, False, region), Goal(second, strict, region)
+    return _step("summands", goal, tuple(_defined(first.expr, region, [term])), premises)
 
 
 def increasing(goal: Goal, left: Term, function: str | int) -> Step:
@@ -164,7 +141,7 @@ def increasing(goal: Goal, left: Term, function: str | int) -> Step:
         conditions += [Goal((w + ONE) * side, False, region) for w in (left, right)]
         images = [_times_exp(w, region) * side for w in (left, right)]
     premise = Goal(with_common_denominators(images[1] - images[0]), strict, region)
-    return Step("increasing", goal, tuple(conditions), (premise,), (left, right, function))
+    return _step("increasing", goal, tuple(conditions), (premise,), (left, right, function))
 
 
 def _as_lambert(term: Term) -> Atom | None:
@@ -219,7 +196,27 @@ def monotonic(goal: Goal, name: str, start: Limit, side: int, *, strictly: bool 
         Goal(value, strict and not strictly, others),
         Goal(derivative(term, name) * side, strictly, way),
     )
-    return Step("monotonic", goal, (*conditions, *defined), premises, (name, start, side, is_limit))
+    return _step(
+        "monotonic", goal, (*conditions, *defined), premises, (name, start, side, is_limit)
+    )
+
+
+def concave(goal: Goal, name: str, low: Term, high: Term) -> Step:
+    """The goal holds where a variable is at `low` and at `high`, and the term is concave between."""
+    term, strict, region = goal
+    _require(name not in low.variables | high.variables)
+    x, facts = variable(name), [fact for fact in region.facts if name not in fact.term.variables]
+    others = region.replaced(tuple(other for other in region.names if other != name), tuple(facts))
+    between = _order(low, x, 1, False), _order(x, high, 1, False)
+    way = region.replaced(region.names, (*facts, *between))
+    conditions = [*_defined(low.expr, region, [term]), *_defined(high.expr, region, [term])]
+    conditions += [Goal(fact.term, False, region) for fact in between]
+    conditions += _defined(term.expr, way, [term], smooth_in=name)
+    ends = (
+        Goal(others.expand(substituted(term, name, end)), strict, others) for end in (low, high)
+    )
+    bend = Goal(-derivative(derivative(term, name), name), False, way)
+    return _step("concave", goal, tuple(conditions), (*ends, bend), (name, low, high))
 
 
 def _order(first: Term, second: Term, side: int, strict: bool) -> Fact:
@@ -256,7 +253,7 @@ def naming(goal: Goal, name: str, part: Term) -> Step:
     wider = region.replaced((*region.names, name), (*region.facts, *facts, Fact(equation, "==")))
     renamed = wider.expand(term.expr.replace({w.expr: new.expr})) if w else term
     defined = tuple(_defined(part.expr, region, [term]))
-    return Step("naming", goal, defined, (Goal(renamed, strict, wider),), (name, part))
+    return _step("naming", goal, defined, (Goal(renamed, strict, wider),), (name, part))
 
 
 def elimination(goal: Goal, equation: Fact, name: str) -> Step:
@@ -279,7 +276,7 @@ def elimination(goal: Goal, equation: Fact, name: str) -> Step:
         tuple(other for other in region.names if other != name), tuple(facts)
     )
     premise = Goal(region.expand(substituted(term, name, value)), strict, narrower)
-    return Step("elimination", goal, (), (premise,), (name, value))
+    return _step("elimination", goal, (), (premise,), (name, value))
 
 
 def _without_positive_factors(term: Term, region: Region) -> Term:

@@ -6,7 +6,7 @@ a few true statements, so a contradiction among the unknowns is one among the fu
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -28,6 +28,13 @@ class Fact(NamedTuple):
     sign: str
 
 
+class Citation(NamedTuple):
+    """A bound on one function, or an order between two, which Z3 is told."""
+
+    kind: str  # "lower" or "upper" for a tangent bound; "sign", "range" or "order"
+    atoms: tuple[Atom, ...]
+
+
 class Solver:
     """One instance of Z3, so that its answers do not depend on what other proofs asked."""
 
@@ -40,27 +47,23 @@ class Solver:
         """Give back Z3's memory, which would otherwise wait for the garbage collector."""
         self._context, self._count = None, 0
 
-    def refutes(self, facts: Sequence[Fact], enclose: Enclose, effort: int) -> bool:
-        """Return whether the facts were shown to have no common solution."""
-        try:
-            text = _Problem(facts, enclose).text
-        except TooComplex:
-            return False
+    def ask(self, problem: "Problem", effort: int, without: Container[Citation] = ()) -> Any:
+        """Return True if there is no solution, False if that is not known, or else Z3's model."""
         import z3
 
         self._context = self._context or z3.Context()
         solver = z3.Tactic("qfnra-nlsat", self._context).solver()
         solver.set(rlimit=effort, timeout=_BACKSTOP_MILLISECONDS, ctrl_c=False)
-        solver.from_string(text)
+        solver.from_string(problem.text(without))
         verdict = solver.check()
         count = solver.statistics().get_key_value("rlimit count")
         self.work, self._count = self.work + count - self._count, count
         if verdict == z3.unknown and solver.reason_unknown() == "timeout":
             self.work += 10**7  # More than any budget, so that it happens only once.
-        return bool(verdict == z3.unsat)
+        return solver.model() if verdict == z3.sat else bool(verdict == z3.unsat)
 
 
-class _Problem:
+class Problem:
     """Facts in the language SMT-LIB. The unknown of an atom is the least root of it that occurs."""
 
     def __init__(self, facts: Sequence[Fact], enclose: Enclose) -> None:
@@ -68,12 +71,14 @@ class _Problem:
         outer = (atom for _, powers in products for atom, _ in powers)
         atoms = list(dict.fromkeys(a for atom in outer for a in (*atom.argument.atoms, atom)))
         inner = (power for atom in atoms for monomial, _ in atom.argument for power in monomial)
-        self._roots = dict.fromkeys(atoms, 1)
+        self.roots = dict.fromkeys(atoms, 1)
         for atom, k in itertools.chain(inner, *(powers for _, powers in products)):
-            self._roots[atom] = math.lcm(self._roots[atom], k.denominator)
-        self._names: dict[Atom, str] = {}
+            self.roots[atom] = math.lcm(self.roots[atom], k.denominator)
+        self.names: dict[Atom, str] = {}
         self._unknowns: list[str] = []
         self._lines: list[str] = []
+        #: The number of each line that states a bound.
+        self.bounds: dict[int, Citation] = {}
         arguments = {atom: self._declare(atom, enclose) for atom in atoms}
         for first, second in itertools.combinations(atoms, 2):
             if (
@@ -85,16 +90,24 @@ class _Problem:
             # A power has the sign of its base, or of its square; and a divisor is not 0.
             signs = [_number(coefficient)]
             for atom, k in powers:
-                signs += [self._names[atom]] * (2 - k * self._roots[atom] % 2).numerator
-                self._lines += [f"(distinct {self._names[atom]} 0)"] if k < 0 else []
+                signs += [self.names[atom]] * (2 - k * self.roots[atom] % 2).numerator
+                self._lines += [f"(distinct {self.names[atom]} 0)"] if k < 0 else []
             sign = {"==": "=", "!=": "distinct"}.get(fact.sign, fact.sign)
             self._lines.append(f"({sign} (* 1 {' '.join(signs)}) 0)")
         if unit := _scalable(facts):
-            self._lines.append(f"(= {self._names[unit]} 1)")
-        self.text = "".join(f"(declare-const {name} Real)" for name in self._unknowns)
-        self.text += "".join(f"(assert {line})" for line in self._lines)
-        if len(self._unknowns) > _MAX_UNKNOWNS or len(self.text) > _MAX_TEXT:
+            self._lines.append(f"(= {self.names[unit]} 1)")
+        if len(self._unknowns) > _MAX_UNKNOWNS or len(self.text(())) > _MAX_TEXT:
             raise TooComplex
+
+    def text(self, without: Container[Citation]) -> str:
+        """Write the problem, less some of its bounds."""
+        kept = (line for i, line in enumerate(self._lines) if self.bounds.get(i) not in without)
+        declarations = "".join(f"(declare-const {name} Real)" for name in self._unknowns)
+        return declarations + "".join(f"(assert {line})" for line in kept)
+
+    def _bound(self, line: str, kind: str, *atoms: Atom) -> None:
+        self.bounds[len(self._lines)] = Citation(kind, atoms)
+        self._lines.append(line)
 
     def _unknown(self) -> str:
         self._unknowns.append(f"v{len(self._unknowns)}")
@@ -102,33 +115,38 @@ class _Problem:
 
     def _declare(self, atom: Atom, enclose: Enclose) -> str:
         """Introduce an atom, and return the text of its argument."""
-        root = self._roots[atom]
+        root = self.roots[atom]
         u = self._value(atom.argument * (Fraction(1, root) if atom.kind == "exp" else 1))
         if atom.kind == "base" and root == 1:
-            self._names[atom] = u
+            self.names[atom] = u
             return u
-        name = self._names[atom] = self._unknown()
+        name = self.names[atom] = self._unknown()
         self._lines += [f"(>= {name} 0)"] if root > 1 else []
         if atom.kind == "base":
             self._lines.append(f"(= {self._power(atom, 1)} {u})")
         elif atom.kind != "leaf" and atom.variables:
             value = name if atom.kind == "exp" else self._power(atom, 1)
-            self._lines += _facts_of_function(atom.kind, u, value)
+            self._lines += [f"(> {value} 0)"] if atom.kind == "exp" else []
+            self._lines += [f"(> {u} 0)"] if atom.kind == "log" else []
+            for kind, line in _bounds_of_function(atom.kind, u, value):
+                self._bound(line, kind, atom)
         if not atom.is_algebraic or not (atom.variables or atom.kind == "base"):
-            bounds = zip((">=", "<="), enclose(atom, Fraction(1, root)), strict=True)
-            self._lines += [f"({s} {name} {_number(end)})" for s, end in bounds if end is not None]
+            for sign, end in zip((">=", "<="), enclose(atom, Fraction(1, root)), strict=True):
+                if end is not None:
+                    self._bound(f"({sign} {name} {_number(end)})", "range", atom)
         return u
 
     def _order(self, first: Atom, second: Atom, u: str, v: str) -> None:
-        a, b = (self._names[x] if x.kind == "exp" else self._power(x, 1) for x in (first, second))
+        a, b = (self.names[x] if x.kind == "exp" else self._power(x, 1) for x in (first, second))
         a, b = (b, a) if first.kind in ("erfc", "w-1") else (a, b)
-        self._lines += [f"(= (< {u} {v}) (< {a} {b}))", f"(= (> {u} {v}) (> {a} {b}))"]
+        for sign in "<>":
+            self._bound(f"(= ({sign} {u} {v}) ({sign} {a} {b}))", "order", first, second)
 
     def _power(self, atom: Atom, k: Exponent) -> str:
-        degree = int(k * self._roots[atom])
+        degree = int(k * self.roots[atom])
         if degree > _MAX_DEGREE:
             raise TooComplex
-        return f"(* 1 {' '.join([self._names[atom]] * degree)})"
+        return f"(* 1 {' '.join([self.names[atom]] * degree)})"
 
     def _value(self, term: Term) -> str:
         """Write a term. One with a denominator gets an unknown of its own."""
@@ -174,20 +192,20 @@ def _degree(term: Term) -> Exponent | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _facts_of_function(kind: str, u: str, y: str) -> Iterator[str]:
+def _bounds_of_function(kind: str, u: str, y: str) -> Iterator[tuple[str, str]]:
     """Yield what is known of y, the function of u: mostly its tangent at 0 or at 1."""
     if kind == "exp":  # 1 + u < exp u and (1 − u)·exp u < 1, but for u = 0
-        yield f"(> {y} 0)"
-        yield f"(ite (= {u} 0) (= {y} 1) (and (> {y} (+ 1 {u})) (< (* {y} (- 1 {u})) 1)))"
+        yield "lower", f"(ite (= {u} 0) (= {y} 1) (> {y} (+ 1 {u})))"
+        yield "upper", f"(ite (= {u} 0) (= {y} 1) (< (* {y} (- 1 {u})) 1))"
     elif kind == "log":  # 1 − 1/u < log u < u − 1, but for u = 1
-        yield f"(> {u} 0)"
-        yield f"(ite (= {u} 1) (= {y} 0) (and (< {y} (- {u} 1)) (> (* {y} {u}) (- {u} 1))))"
+        yield "lower", f"(ite (= {u} 1) (= {y} 0) (> (* {y} {u}) (- {u} 1)))"
+        yield "upper", f"(ite (= {u} 1) (= {y} 0) (< {y} (- {u} 1)))"
     elif kind == "erfc":
-        yield f"(and (< 0 {y} 2) (= (< {y} 1) (> {u} 0)) (= (> {y} 1) (< {u} 0)))"
+        yield "sign", f"(and (< 0 {y} 2) (= (< {y} 1) (> {u} 0)) (= (> {y} 1) (< {u} 0)))"
     elif kind == "w0":
-        yield f"(and (>= {y} (- 1)) (= (> {y} 0) (> {u} 0)) (= (< {y} 0) (< {u} 0)))"
+        yield "sign", f"(and (>= {y} (- 1)) (= (> {y} 0) (> {u} 0)) (= (< {y} 0) (< {u} 0)))"
     else:
-        yield f"(and (<= {y} (- 1)) (< {u} 0))"
+        yield "sign", f"(and (<= {y} (- 1)) (< {u} 0))"
 
 
 def _number(value: Fraction) -> str:

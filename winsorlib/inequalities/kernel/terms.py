@@ -13,6 +13,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
+import flint
+
 from winsorlib._locks import cached_property
 from winsorlib.inequalities.kernel import expression
 from winsorlib.inequalities.kernel.expression import Expr, TooComplex, bit_size, number
@@ -41,10 +43,7 @@ class Atom:
 
     def __new__(cls, kind: str, argument: "Term | Expr") -> "Atom":
         if isinstance(argument, Expr):
-            name = argument.value
-            if argument.op == "about":  # Its ends can be too long to write.
-                name = f"{hash(name[:2])}:{id(argument)}"
-            key = f"{'1' if argument.variables else '0'}{argument.op}:{name}"
+            key = f"{'1' if argument.variables else '0'}{argument.op}:{argument.value}"
         else:
             key = f"{'2' if argument.variables else '0'}{kind}({argument.key})"
         if len(key) > _MAX_KEY:
@@ -273,21 +272,19 @@ def _common_factor(term: Term) -> Monomial:
 
 def _factor_polynomial(term: Term) -> tuple[Fraction, list[tuple[Term, int]]]:
     """Factor with FLINT, taking the least root of each atom that occurs as an unknown."""
-    import flint
-
     roots: dict[Atom, int] = {}
     for monomial, _ in term:
         for atom, k in monomial:
             roots[atom] = math.lcm(roots.get(atom, 1), k.denominator)
     degrees = {tuple(int(dict(m).get(a, 0) * q) for a, q in roots.items()): c for m, c in term}
     parts = [(term, 1)]
-    content = Fraction(1)
+    front = Fraction(1)
     is_expanded = all(atom.kind != "base" or k < 1 for monomial, _ in term for atom, k in monomial)
     if is_expanded and 1 < max(map(sum, degrees)) <= _MAX_FACTORED_DEGREE and len(roots) <= 16:
         ring = flint.fmpq_mpoly_ctx.get(("x", len(roots)), "lex")
         exact = {d: flint.fmpq(c.numerator, c.denominator) for d, c in degrees.items()}
         lead, found = ring.from_dict(exact).factor()
-        content, parts = Fraction(int(lead.p), int(lead.q)), []
+        front, parts = Fraction(int(lead.p), int(lead.q)), []
         for part, k in found:
             monomials = {
                 merge(
@@ -296,14 +293,12 @@ def _factor_polynomial(term: Term) -> tuple[Fraction, list[tuple[Term, int]]]:
                 for d, c in part.terms()
             }
             parts.append((Term(monomials), int(k)))
-    scales = [_content(part) for part, _ in parts]
-    content *= math.prod(scale**k for scale, (_, k) in zip(scales, parts, strict=True))
-    return content, [
-        (part * (1 / scale), k) for scale, (part, k) in zip(scales, parts, strict=True)
-    ]
+    scales = [content(part) for part, _ in parts]
+    front *= math.prod(scale**k for scale, (_, k) in zip(scales, parts, strict=True))
+    return front, [(part * (1 / scale), k) for scale, (part, k) in zip(scales, parts, strict=True)]
 
 
-def _content(term: Term) -> Fraction:
+def content(term: Term) -> Fraction:
     """Return the number that leaves coprime whole coefficients, of which the first is positive."""
     values = [c for _, c in term]
     size = Fraction(

@@ -1,1 +1,1 @@
-"""The first stage: from a Python function and its domains to an exact claim."""
+"""From a Python function and its domains to the exact claim that the kernel takes."""

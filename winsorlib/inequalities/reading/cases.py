@@ -1,127 +1,229 @@
-"""A whole claim as exact expressions: case by case, and path by path."""
+"""A function with its hypotheses and domains, read into claims.
 
+That is one claim, unless the reading needs the value of a variable, as ``range(n)`` does. Then
+there is one for each of its values.
+"""
+
+import functools
+import inspect
 import itertools
 import math
-from collections.abc import Iterator
-from fractions import Fraction
+from collections.abc import Callable, Mapping, Sequence
+from types import FrameType
 from typing import Any, NamedTuple
 
-from winsorlib.inequalities.kernel.boxes import Span, Spans
-from winsorlib.inequalities.kernel.expression import (
-    ONE,
-    Expr,
-    Relation,
-    TooComplex,
-    number,
-    variable,
-)
-from winsorlib.inequalities.reading.numbers import to_fraction
-from winsorlib.inequalities.reading.reading import Floats, Path, Reader
-from winsorlib.inequalities.reading.symbols import NeedsNarrowerBox, Symbol
-from winsorlib.inequalities.search.coordinates import Choices, Coordinate, Point, Reals
-from winsorlib.inequalities.search.running import Chain
+from winsorlib.inequalities.kernel.claims import Claim, Interval
+from winsorlib.inequalities.kernel.expression import FALSE, TRUE, Expr, TooComplex, variable
+from winsorlib.inequalities.reading import values
+from winsorlib.inequalities.reading.domains import Domain, Listed, listed_numbers, parse, size
+from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, after
+from winsorlib.inequalities.reading.outside import Reader, surroundings_of
+from winsorlib.inequalities.reading.values import NeedsValues, Raised, TooLong, Unreadable
 
-MAX_CASES = 10_000
-_MAX_CUTS = 200
+MAX_VARIABLES, MAX_CASES = 8, 10_000
+WANTED = "the chain must return a statement, or its sides in order as in `return left, right`"
+
+
+class Question(NamedTuple):
+    """The arguments of `certify` or `probe`."""
+
+    function: Callable[..., Any]
+    where: Callable[..., Any] | None
+    where_names: list[str]
+    domains: dict[str, Domain]
+
+
+def question(
+    function: Any, where: Any, given: Mapping[str, Any], caller: FrameType, *, may_be_rounded: bool
+) -> Question:
+    """Check the arguments. The numbers of a domain mean what the `caller` typed."""
+    if not 1 <= len(given) <= MAX_VARIABLES:
+        raise ValueError(
+            f"give domains for 1 to {MAX_VARIABLES} variables, such as x=(0, 1); got {len(given)}"
+        )
+
+    def as_typed(name: str) -> Any:
+        around = surroundings_of(caller)
+        call = around.source.call(caller.f_code, caller.f_lasti)
+        texts = [(k.value, around) for k in (call.keywords if call else ()) if k.arg == name]
+        return Reader().as_typed(given[name], texts)
+
+    domains = {
+        name: parse(name, domain, functools.partial(as_typed, name), may_be_rounded=may_be_rounded)
+        for name, domain in given.items()
+    }
+    _arguments("the chain", function, list(given))
+    names = [] if where is None else _arguments("where", where, list(given), may_omit=True)
+    return Question(function, where, names, domains)
+
+
+def _arguments(role: str, function: Any, names: list[str], *, may_omit: bool = False) -> list[str]:
+    """Return the variables that `function` is to be called with."""
+    if not callable(function):
+        raise TypeError(f"{role} must be a function, got {function!r}")
+    signature = inspect.signature(function)
+    if may_omit and all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()):
+        names = [name for name in names if name in signature.parameters]
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise TypeError(f"{role} does not match the domains that were given: {error}") from None
+    return names
 
 
 class Case(NamedTuple):
-    """A part of the domain, with the paths through the hypotheses and through the chain there."""
+    """The claim for some values of the variables, which are given by their places in a domain."""
 
-    fixed: dict[str, Coordinate]  # the variables that have a single value here
-    box: Spans  # around the others
-    conditions: tuple[Relation, ...]  # which say exactly where in the box they lie
-    hypotheses: list[Path]
-    paths: list[Path]
-
-
-def read_claim(chain: Chain, *, one_by_one: bool = False) -> list[Case]:
-    """Read a chain on its whole domain. A range is one case, unless its values are needed."""
-    box: Spans = {}
-    listed = {}
-    for name, domain in zip(chain.names, chain.domains, strict=True):
-        if isinstance(domain, Reals):
-            box[name] = domain.span
-        elif isinstance(values := domain.values, range) and not one_by_one:
-            low, high = sorted(map(Fraction, (values[0], values[-1])))
-            box[name] = Span(low, high, abs(values.step))
-        else:
-            listed[name] = range(domain.size)
-    if math.prod(r.stop for r in listed.values()) > MAX_CASES:
-        raise TooComplex(f"it has more than {MAX_CASES:,} cases")
-    reading = _Reading(chain, box, Floats.STRICT)
-    choices = (
-        dict(zip(listed, values, strict=True)) for values in itertools.product(*listed.values())
-    )
-    return [case for fixed in choices for case in reading.cases(fixed, box)]
+    fixed: dict[str, int]
+    claim: Claim
+    #: How many sides the function returned, or 0 for a statement.
+    sides: int
 
 
-def read_point(chain: Chain, point: Point, floats: Floats) -> Case:
-    """Read a chain at the exact point that some coordinates stand for."""
-    reading = _Reading(chain, {}, floats)
-    return reading.case(dict(zip(chain.names, point, strict=True)), {})
+class Reading:
+    """The claims of one question."""
 
+    def __init__(self, question: Question) -> None:
+        self._question, self.reader = question, Reader()
+        self._domains: dict[str, Any] = {
+            name: listed_numbers(domain) if isinstance(domain, Listed) else domain
+            for name, domain in question.domains.items()
+        }
+        #: The variables whose values are needed, as far as is known.
+        self.fixed = [name for name, domain in self._domains.items() if domain is None]
+        self._cases: dict[tuple[int, ...], Case] = {}
 
-class _Reading:
-    def __init__(self, chain: Chain, whole: Spans, floats: Floats) -> None:
-        self._chain, self._whole, self._reader = chain, whole, Reader(floats)
-        self._domains = dict(zip(chain.names, chain.domains, strict=True))
-        self._cuts = dict.fromkeys(whole, 0)
-        self._count = 0
+    def all_cases(self) -> list[Case]:
+        """Read every case, unless they are too many."""
+        sizes = {
+            n: size(d) for n, d in self._question.domains.items() if not isinstance(d, Interval)
+        }
+        found: list[Case] = []
+        while not found or len(found[0].fixed) < len(self.fixed):
+            fixed, found = list(self.fixed), []
+            listed = [n for n in sizes if n in fixed or isinstance(self._domains[n], list)]
+            if math.prod(sizes[name] for name in listed) > MAX_CASES:
+                raise TooLong(
+                    f"certify needs each value of {', '.join(listed)} apart, and these are more "
+                    f"than {MAX_CASES:,} cases; narrow the domains, or call probe"
+                )
+            count = math.prod(sizes[name] for name in fixed)
+            # The last case tends to be the longest, so a refusal comes at once.
+            for places in itertools.product(*(range(sizes[name])[::-1] for name in fixed)):
+                last = {name: n - 1 for name, n in sizes.items()}
+                found.append(self.case(last | dict(zip(fixed, places, strict=True))))
+                if len(self.fixed) > len(fixed):
+                    found = found[:0]
+                    break
+                if self.reader.work * count > 4 * MAX_OPERATIONS * (len(found) + 1):
+                    raise self._refusal(TooLong("its cases take too many operations"))
+        return found[::-1]
 
-    def cases(self, fixed: dict[str, Coordinate], box: Spans) -> Iterator[Case]:
-        for name, span in box.items():
-            if isinstance(domain := self._domains[name], Choices) and span.low == span.high:
-                fixed = fixed | {name: domain.coordinate(Fraction(span.low))}
-        box = {name: span for name, span in box.items() if name not in fixed}
-        try:
-            case = self.case(fixed, box)
-        except NeedsNarrowerBox as need:
-            names = sorted(
-                (n for n in box if n in need.args[0]),
-                key=lambda n: (not box[n].step, self._cuts[n]),
+    def case(self, places: Mapping[str, Any]) -> Case:
+        """Return the case that holds a point."""
+        while (key := tuple(places[name] for name in self.fixed)) not in self._cases:
+            fixed = dict(zip(self.fixed, key, strict=True))
+            try:
+                self._cases[key] = self._read(fixed)
+            except NeedsValues as need:
+                self._fix_one_of(
+                    need.args[0],
+                    Unreadable(
+                        f"here the value of {', '.join(sorted(need.args[0]))} decides on a length, an "
+                        "index or a kind of result; write `a if test else b` between two numbers"
+                    ),
+                )
+            except RecursionError:
+                self._fix_one_of(self._domains, TooLong("its calls are nested too deeply"))
+            except (Unreadable, TooLong, TooComplex) as error:
+                raise self._refusal(error) from None
+        return self._cases[key]
+
+    def _fix_one_of(self, names: Any, error: Exception) -> None:
+        domains = self._question.domains
+        sizes = {
+            name: size(domain)
+            for name, domain in domains.items()
+            if name in names and name not in self.fixed and not isinstance(domain, Interval)
+        }
+        if not sizes:
+            raise self._refusal(error) from None
+        self.fixed.append(min(sizes, key=sizes.__getitem__))
+
+    def _refusal(self, error: Exception) -> Exception:
+        if isinstance(error, Unreadable):
+            words = f"certify cannot read this exactly, though probe can run it: {error}"
+            return Unreadable(words + self.reader.line)
+        return TooLong(
+            f"this is too long for certify: {error}; narrow the domain{self.reader.line}"
+        )
+
+    def _read(self, fixed: dict[str, int]) -> Case:
+        arguments: dict[str, Any] = {name: variable(name) for name in self._domains}
+        for name, place in fixed.items():
+            domain: Any = self._question.domains[name]
+            arguments[name] = (domain if isinstance(domain, range) else domain.exact)[place]
+            if isinstance(arguments[name], Unreadable):
+                raise arguments[name]
+        hypothesis, statement, self._sides = self._formula(self._hypothesis, arguments), TRUE, 0
+        if hypothesis.op == "after" or values.decided(hypothesis) is not False:
+            statement = self._formula(self._statement, arguments)
+        domains = {name: domain for name, domain in self._domains.items() if name not in fixed}
+        return Case(fixed, Claim(domains, hypothesis, statement), self._sides)
+
+    def _formula(self, read: Callable[[dict[str, Any]], Expr], arguments: dict[str, Any]) -> Expr:
+        value, unused = self.reader.branch(lambda: read(arguments))
+        return after(unused, FALSE if isinstance(value, Raised) else value)
+
+    def _hypothesis(self, arguments: dict[str, Any]) -> Expr:
+        if self._question.where is None:
+            return TRUE
+        own = {name: arguments[name] for name in self._question.where_names}
+        if not values.is_statement(found := self.reader.call(self._question.where, [], own)):
+            raise TypeError(
+                f"where must return True or False, got {values.kind_of(found)}; join by `and`"
             )
-        else:
-            yield case
-            return
-        halves = box[names[0]].halves() if names else []
-        if (
-            not halves
-            or sum(n for name, n in self._cuts.items() if not self._whole[name].step) > _MAX_CUTS
-        ):
-            raise TooComplex("it branches too often, or needs the value of a real variable")
-        self._cuts[names[0]] += 1
-        for half in halves:
-            yield from self.cases(fixed, box | {names[0]: half})
+        return values.as_statement(found)
 
-    def case(self, fixed: dict[str, Coordinate], box: Spans) -> Case:
-        self._count += 1
-        if self._count > 2 * MAX_CASES:
-            raise TooComplex(f"it has more than {MAX_CASES:,} cases")
-        arguments: dict[str, Any] = {}
-        conditions: list[Relation] = []
-        for name, domain in self._domains.items():
-            value = domain.intended_value(fixed[name]) if name in fixed else variable(name)
-            if value and self._reader.floats is Floats.LITERAL:
-                value = number(to_fraction(domain.value(fixed[name])))
-            arguments[name] = Symbol(value) if value else domain.value(fixed[name])
-            if value and isinstance(domain, Reals):
-                conditions += domain.conditions(value)
-            if value and name in box:
-                whole = self._whole[name] if isinstance(domain, Reals) else None
-                conditions += _narrowed(value, box[name], whole)
-        hypotheses = self._reader.paths(lambda: self._chain.call_where(arguments), box, conditions)
-        admitted = [path.events for path in hypotheses if path.values == (ONE,)]
-        paths = []
-        if admitted:
-            shared = [e.relation for e in admitted[0] if all(e in events for events in admitted)]
-            given = [*conditions, *shared]
-            paths = self._reader.paths(lambda: self._chain.call_chain(arguments), box, given)
-        return Case(fixed, box, tuple(conditions), hypotheses, paths)
+    def _statement(self, arguments: dict[str, Any]) -> Expr:
+        found = self.reader.call(self._question.function, [], arguments)
+        if values.is_statement(found):
+            return values.as_statement(found)
+        if type(found) not in (tuple, list, values.Once, values.Record):
+            raise TypeError(f"{WANTED}; got {values.kind_of(found)}")
+        if len(sides := values.items(found)) < 2:
+            raise ValueError(f"the chain must return at least two sides, got {len(sides)}")
+        require_one_statement(sides)
+        if all(map(values.is_statement, sides)):
+            return values.as_statement(values.joined("and", sides))
+        for i, side in enumerate(sides):
+            if not values.is_number(side) and type(side) is not float:
+                raise TypeError(
+                    f"side {i + 1} of the chain must be a real number, got {values.kind_of(side)}"
+                )
+        self._sides, numbers = len(sides), map(values.as_number, sides)
+        links = (Expr("<=", *pair) for pair in itertools.pairwise(numbers))
+        return values.as_statement(values.joined("and", links))
+
+    def why_undefined(self, point: dict[str, Any]) -> tuple[str, str]:
+        """Return what goes wrong at a point of exact values, and in which line."""
+        self.reader.stops_at_errors, self.reader.work = True, 0
+        try:
+            if values.decided(self._hypothesis(point)):
+                self._statement(point)
+        except Raised as error:
+            return str(error), self.reader.line
+        finally:
+            self.reader.stops_at_errors = False
+        return "an operation has no value", ""
 
 
-def _narrowed(x: Expr, span: Span, whole: Span | None) -> Iterator[Relation]:
-    if isinstance(span.low, Fraction) and (whole is None or span.low > whole.low):
-        yield Relation(number(span.low), "<=", x)
-    if isinstance(span.high, Fraction) and (whole is None or span.high < whole.high):
-        yield Relation(x, "<=", number(span.high))
+def require_one_statement(sides: Sequence[Any]) -> None:
+    """Refuse statements side by side, which could mean "and" or "implies"."""
+    pairs = itertools.pairwise(map(values.is_statement, sides))
+    agree = sides[0] is True and all(map(values.is_statement, sides))
+    if any(map(all, pairs)) and not agree:
+        raise TypeError(
+            "the chain returns two statements, which could mean `and` or `implies`; "
+            "join them by `and`, or put the premise in `where`"
+        )

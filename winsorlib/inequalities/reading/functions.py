@@ -1,26 +1,35 @@
-"""The functions of a chain. Each takes numbers, intervals and the chain's own variables alike."""
+"""The functions of a chain. Here they are on numbers and on intervals."""
 
+import math
 import numbers
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
+import flint
 import mpmath
 from mpmath import libmp
 
 from winsorlib._typing import Real
 from winsorlib.inequalities.kernel import expression
+from winsorlib.inequalities.kernel.branches import Branching
+from winsorlib.inequalities.kernel.enclosures import arb_bits
 from winsorlib.inequalities.kernel.expression import HALF, Expr, requirements
-from winsorlib.inequalities.kernel.intervals import Intervals, cost, is_bounded
-from winsorlib.inequalities.reading import estimates
-from winsorlib.inequalities.reading.constants import Constant, with_exact_form
-from winsorlib.inequalities.reading.estimates import Raw
-from winsorlib.inequalities.reading.numbers import current_evaluation, mp, note_rounding
-from winsorlib.inequalities.reading.symbols import Symbol, current_run
+from winsorlib.inequalities.kernel.intervals import Intervals, cost
+from winsorlib.inequalities.reading.constants import Constant, exact_form
+from winsorlib.inequalities.reading.numbers import (
+    current_evaluation,
+    estimate,
+    mp,
+    note_work,
+    to_fraction,
+)
 
-#: The number π. It is exact in a chain, and elsewhere has mpmath's current precision.
+#: The number π. It is exact, and shows mpmath's current precision.
 pi: Any = Constant(expression.PI)
 
-_DOMAINS = {
+_NEEDS = {
+    "div": "it divides by 0",
     "log": "log needs a positive number",
     "pow": "sqrt needs a number that is at least 0",
     "w0": "lambertw(x, 0) needs -1/e <= x",
@@ -47,7 +56,7 @@ def exp(x: Any) -> Any:
     >>> print(mpmath.nstr(exp(-1000), 4))
     5.076e-435
     """
-    return _apply("exp", x, estimates.exp)
+    return _apply("exp", x)
 
 
 def log(x: Any) -> Any:
@@ -58,7 +67,7 @@ def log(x: Any) -> Any:
     x : number or interval
         Above 0.
     """
-    return _apply("log", x, estimates.log, lambda x, bits: x <= 0)
+    return _apply("log", x, lambda x, bits: x <= 0)
 
 
 def sqrt(x: Any) -> Any:
@@ -69,7 +78,7 @@ def sqrt(x: Any) -> Any:
     x : number or interval
         At least 0.
     """
-    return _apply("pow", x, lambda x, bits: libmp.mpf_sqrt(x, bits, "n"), lambda x, bits: x < 0)
+    return _apply("pow", x, lambda x, bits: x < 0)
 
 
 def erfc(x: Any) -> Any:
@@ -89,7 +98,7 @@ def erfc(x: Any) -> Any:
     >>> print(mpmath.nstr(erfc(200 / sqrt(2)) / 2, 4))
     2.572e-8689
     """
-    return _apply("erfc", x, estimates.erfc)
+    return _apply("erfc", x)
 
 
 def lambertw(x: Any, k: int = 0) -> Any:
@@ -123,38 +132,120 @@ def lambertw(x: Any, k: int = 0) -> Any:
         least = libmp.mpf_neg(libmp.mpf_div(least, libmp.mpf_e(2 * bits), 2 * bits))
         return bool(libmp.mpf_lt(x._mpf_, least) or (branch and x >= 0))
 
-    return _apply(f"w{branch}", x, lambda x, bits: estimates.lambertw(x, branch, bits), outside)
+    return _apply(f"w{branch}", x, outside)
 
 
-def _apply(
-    op: str,
-    x: Any,
-    estimate: Callable[[Raw, int], Raw],
-    outside: Callable[[Real, int], bool] = lambda x, bits: False,
-) -> Any:
+def xlogy(x: Any, y: Any) -> Any:
+    """Return x·log y, and 0 wherever x is 0. With this, an entropy is defined on all of [0, 1].
+
+    Parameters
+    ----------
+    x : number
+        Any real number.
+    y : number
+        Above 0, unless x is 0.
+
+    Examples
+    --------
+    >>> from winsorlib.inequalities import certify, xlogy
+    >>> certify(lambda p: p - 1 <= xlogy(p, p), p="[0, 1]").summary
+    'Proved for all 0 ≤ p ≤ 1.'
+    """
+    return x * log(y) if x != 0 else 0
+
+
+def binomial_tail(k: Any, n: Any, p: Any) -> Any:
+    """Return P(B ≥ k) for a binomial count B of n trials with the chance p.
+
+    `certify` reads this as a polynomial, for n up to 60. `probe` takes n up to 10⁷.
+
+    Parameters
+    ----------
+    k : number
+        Any real number.
+    n : int
+        At least 0.
+    p : number
+        In [0, 1].
+
+    Examples
+    --------
+    >>> from winsorlib.inequalities import binomial_tail, exp, probe
+    >>> def hoeffding(n, p, t):
+    ...     return binomial_tail(n * (p + t), n, p), exp(-2 * n * t**2)
+    >>> probe(hoeffding, n=range(1, 1000), p="(0, 1)", t="(0, 1)").holds
+    True
+    """
+    if not (n == int(n) >= 0 and 0 <= p <= 1 and k == k):
+        raise ValueError(f"binomial_tail needs a whole n >= 0 and 0 <= p <= 1, got n={n}, p={p}")
+    if n > 10**7:
+        raise OverflowError("binomial_tail takes n up to 10,000,000; narrow the domain")
+    if k <= 0 or k > n or p in (0, 1):
+        return int(k <= n * p)
+    context = mp if current_evaluation.get() else mpmath.mp
+    with arb_bits(context.prec + 100):
+        ball = _binomial_tail(math.ceil(_as_meant(k)), int(n), _as_meant(p), context.prec)
+        return +context.make_mpf(libmp.from_man_exp(*map(int, ball.mid().man_exp())))
+
+
+def _as_meant(value: Real) -> Fraction:
+    exact = exact_form(value)
+    return exact.value if exact and exact.op == "number" else to_fraction(value)
+
+
+def _binomial_tail(k: int, n: int, p: Fraction, bits: int) -> Any:
+    """Add up the masses from k away from the mean, until they no longer matter."""
+    if k <= n * p:
+        return 1 - _binomial_tail(n - k + 1, n, 1 - p, bits)
+    yes, no = (flint.arb(flint.fmpq(x.numerator, x.denominator)) for x in (p, 1 - p))
+    ways = flint.arb.fac_ui(n) / flint.arb.fac_ui(k) / flint.arb.fac_ui(n - k)
+    total = mass = ways * yes**k * no ** (n - k)
+    odds, negligible = yes / no, total / 2 ** (bits + 40)
+    while k < n and mass > negligible:
+        mass, k = mass * odds * (n - k) / (k + 1), k + 1
+        total += mass
+        note_work(k % 10 == 0)
+    return total
+
+
+def _apply(op: str, x: Any, outside: Callable[[Real, int], bool] = lambda x, bits: False) -> Any:
     def build(argument: Expr) -> Expr:
         return argument**HALF if op == "pow" else Expr(op, argument)
 
     if hasattr(x, "_mpi_"):
         return _of_interval(build(expression.variable("x")), x)
-    if not isinstance(x, Symbol | numbers.Real | mpmath.mp.constant):
+    if not isinstance(x, numbers.Real | mpmath.mp.constant):
         raise TypeError(f"a real number or an interval is needed, got {x!r}")
-    if current_run.get():
-        return Symbol.made(build(Symbol.of(x).expr))
     context = mp if current_evaluation.get() else mpmath.mp
+    if context is not mp and (constant := Constant.of(build, x)) is not None:
+        return constant
     value = context.make_mpf(context.convert(x)._mpf_)
     if outside(value, context.prec):
-        raise ValueError(f"{_DOMAINS[op]}, got {context.nstr(value)}")
-    value = context.make_mpf(estimate(value._mpf_, context.prec))
-    # An interval has two ends, and each end of W takes several evaluations.
-    note_rounding(cost("div" if op == "pow" else op, context.prec) // (16 if op[0] == "w" else 2))
-    return value if context is mp else with_exact_form(value, build, x)
+        raise ValueError(f"{_NEEDS[op]}, got {context.nstr(value)}")
+    note_work(cost("div" if op == "pow" else op, context.prec) // 2)
+    if op == "pow":
+        return context.sqrt(value)
+    name, *branch = ("lambertw", int(op[1:])) if op[0] == "w" else (op,)
+    return context.make_mpf(estimate(name, value._mpf_, context.prec, *branch))
+
+
+def why_undefined(constant: Expr) -> str:
+    """Say which operation of a constant is undefined, if one certainly is."""
+    branch, value = next(Branching({}, (), None).each(lambda branch: branch.value(constant)))
+    if value or len(branch.events) != 1:
+        return ""
+    source = branch.events[0].source
+    if source.op == "pow" and source.args[1] is not HALF:
+        return "a power needs a positive base, or an exponent that suits its base"
+    if source.op == "log" and source.args[0] is expression.ZERO:
+        return f"{_NEEDS['log']}; for 0·log 0 = 0, write xlogy(x, x)"
+    return _NEEDS.get(source.op, "an argument is outside its range")
 
 
 def _of_interval(expr: Expr, x: Any) -> Any:
-    if not is_bounded(x._mpi_):
+    if {libmp.fninf, libmp.finf} & {*x._mpi_}:
         raise ValueError(f"the interval must be bounded, got {x}")
     intervals = Intervals({"x": x._mpi_}, x.ctx.prec)
     if not all(map(intervals.decide, requirements(expr))):
-        raise ValueError(f"{x} is not certainly inside the function's domain: {_DOMAINS[expr.op]}")
+        raise ValueError(f"{x} is not certainly inside the function's domain: {_NEEDS[expr.op]}")
     return x.ctx.make_mpf(intervals.bounds(expr))

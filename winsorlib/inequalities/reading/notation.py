@@ -1,4 +1,4 @@
-"""Exact constants and intervals from text. The text is parsed, and never run."""
+"""Exact intervals from text. The text is parsed, and never run."""
 
 import ast
 import operator
@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
+from winsorlib.inequalities.kernel.claims import Interval
 from winsorlib.inequalities.kernel.expression import (
     HALF,
     PI,
@@ -33,38 +34,25 @@ _SIGNS = str.maketrans({"−": "-", "∞": "inf", "π": "pi", "^": "**"})
 _MAX_DECIMAL_EXPONENT = 10_000
 
 
-class End(NamedTuple):
-    """An end of an interval. Its value is None if it is infinite."""
-
-    value: Expr | None
-    is_open: bool
-
-
-def parse_interval(text: str) -> tuple[End, End]:
-    """Return the ends of an interval such as "[0, 1/2)". A ValueError says what is wrong."""
+def parse_interval(text: str) -> Interval:
+    """Return an interval such as "[0, 1/2)". A ValueError says what is wrong."""
     match = re.fullmatch(r"\s*([\[(])(.*)([\])])\s*", text.translate(_SIGNS), re.DOTALL)
     source = match[2].strip() if match else ""
     pair = _tree(source)
     if not (match and isinstance(pair, ast.Tuple) and len(pair.elts) == 2):
         raise ValueError('write it as "(0, inf)" or "[0, 1/2)"')
-    ends = []
+    ends: list[Expr | None] = []
     for node, bracket, outward in zip(pair.elts, match.group(1, 3), ("-inf", "inf"), strict=True):
-        written = ast.unparse(node).lstrip("+")
+        written = ast.unparse(node).lstrip("+").replace("oo", "inf")
         if written not in ("inf", "-inf"):
-            ends.append(End(_defined(_constant(node, source)), bracket in "()"))
+            ends.append(_defined(_constant(node, source)))
         elif written != outward:
             raise ValueError("it must have low <= high")
         elif bracket in "[]":
             raise ValueError("an infinite end is open, so it takes a round bracket")
         else:
-            ends.append(End(None, True))
-    return ends[0], ends[1]
-
-
-def parse_constant(text: str) -> Expr:
-    """Return the exact value of arithmetic on numbers, such as "1 - 1e-17"."""
-    source = f"({text})"
-    return _defined(_constant(_tree(source), source))
+            ends.append(None)
+    return Interval(ends[0], ends[1], match[1] == "(", match[3] == ")")
 
 
 def _tree(source: str) -> ast.expr | None:

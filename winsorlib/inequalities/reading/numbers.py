@@ -1,4 +1,4 @@
-"""Exact coordinates, and the numbers that a chain is given for them."""
+"""Numbers in mpmath, for the search and for a function that `probe` runs as it stands."""
 
 import contextlib
 import numbers
@@ -13,8 +13,9 @@ from typing import Any
 import mpmath
 from mpmath import libmp
 
-from winsorlib import _precision
+from winsorlib._locks import lock
 from winsorlib._typing import Real
+from winsorlib.inequalities.kernel.enclosures import MAX_MAGNITUDE, Raw, by_arb, magnitude
 from winsorlib.inequalities.kernel.expression import MAX_EXACT_BITS, bit_size
 
 #: A context of this package's own, whose precision no other thread changes.
@@ -25,8 +26,8 @@ mp = mpmath.MPContext()
 class Evaluation:
     """One call of a chain on numbers."""
 
-    #: Whether this package has rounded a number for the chain.
-    rounded: bool
+    #: Whether the chain has turned one of its numbers into a float.
+    used_floats: bool = False
     #: The cost of the functions that the chain has called, in the units of `Chain.work`.
     work: int = 0
 
@@ -34,27 +35,21 @@ class Evaluation:
 current_evaluation: ContextVar[Evaluation | None] = ContextVar("evaluation", default=None)
 
 
-def note_rounding(work: int = 1) -> None:
-    """Record that the current call of a chain is not exact."""
+def note_work(work: int = 1) -> None:
+    """Count an operation of the chain that is being run."""
     if evaluation := current_evaluation.get():
-        evaluation.rounded = True
         evaluation.work += work
 
 
 @contextlib.contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Set the precision of `mp`, and that of ``mpmath.mp`` for the chain's own calls of mpmath."""
-    with _precision.working_digits(libmp.prec_to_dps(bits)):
-        saved, mp.prec = mp.prec, bits
+def working_digits(digits: int) -> Iterator[None]:
+    """Set the precision of `mp` for a while."""
+    with lock("prover"):
+        saved, mp.dps = mp.prec, digits
         try:
             yield
         finally:
             mp.prec = saved
-
-
-def working_digits(digits: int) -> contextlib.AbstractContextManager[None]:
-    """Do as `working_bits` does, in decimal digits."""
-    return working_bits(libmp.dps_to_prec(digits))
 
 
 def _converted(other: Any) -> Any:
@@ -84,7 +79,7 @@ class Number(mpmath.mpf):  # type: ignore[misc]
             exponent = mp.convert(other)
             if exponent._mpf_[1] and max(mp.mag(exponent), abs(mp.mag(self)).bit_length()) > 32:
                 return _large_power(self, exponent)
-            note_rounding(1 if mp.isint(2 * exponent) else 6 + mp.prec**2 // 40_000)
+            note_work(1 if mp.isint(2 * exponent) else 6 + mp.prec**2 // 40_000)
         return super().__pow__(other)
 
     def __rpow__(self, other: Any) -> Any:
@@ -97,6 +92,11 @@ class Number(mpmath.mpf):  # type: ignore[misc]
     def __rtruediv__(self, other: Any) -> Any:
         return super().__rtruediv__(_converted(other))
 
+    def __float__(self) -> float:
+        if evaluation := current_evaluation.get():
+            evaluation.used_floats = True
+        return float(super().__float__())
+
     def __floor__(self) -> int:
         return int(mp.floor(self))  # Python would round it to a float first.
 
@@ -108,15 +108,15 @@ class Number(mpmath.mpf):  # type: ignore[misc]
 
 
 def _large_power(base: Number, exponent: Number) -> Real:
-    from winsorlib.inequalities.reading import estimates
-
     if base < 0 and not mp.isint(exponent):
         raise ValueError("a negative number has no real power of that exponent")
-    note_rounding(6 + mp.prec**2 // 40_000)
+    note_work(6 + mp.prec**2 // 40_000)
     lost = mp.mag(exponent) + abs(mp.mag(base)).bit_length()
-    bits = mp.prec + min(max(lost, 0), estimates.MAX_MAGNITUDE) + 20
-    logarithm = libmp.mpf_mul(estimates.log(libmp.mpf_abs(base._mpf_), bits), exponent._mpf_, bits)
-    size = mp.make_mpf(estimates.exp(logarithm, mp.prec))
+    bits = mp.prec + min(max(lost, 0), MAX_MAGNITUDE) + 20
+    logarithm = libmp.mpf_mul(
+        estimate("log", libmp.mpf_abs(base._mpf_), bits), exponent._mpf_, bits
+    )
+    size = mp.make_mpf(estimate("exp", logarithm, mp.prec))
     return -size if base < 0 and not mp.isint(exponent / 2) else size
 
 
@@ -126,8 +126,28 @@ mp.mpf._ctxdata[0] = mp.constant._ctxdata[0] = Number
 mp.mpf = Number
 
 
-def _from_raw(raw: Any) -> Real:
-    return mpmath.mp.make_mpf(raw)
+class _Unrounded(mpmath.mpf):  # type: ignore[misc]
+    """An ordinary mpmath number, but for keeping all its digits in a pickle."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_raw, (self._mpf_,)
+
+
+def _from_raw(raw: Raw) -> Real:
+    found = object.__new__(_Unrounded)
+    found._mpf_ = raw
+    return found
+
+
+def estimate(function: str, x: Raw, bits: int, *more: int) -> Raw:
+    """Return exp, log, erfc or lambertw of a number in their domain, to so many bits."""
+    if not x[1] and x != libmp.fzero:
+        return getattr(mp, function)(mp.make_mpf(x), *more)._mpf_
+    if function in ("exp", "erfc") and magnitude(x) * (1 + (function == "erfc")) > MAX_MAGNITUDE:
+        raise OverflowError(f"{function} of so large a number is not computed; narrow the domain")
+    low, _ = by_arb(function, x, bits + 30, *more)
+    # −exp(−1) can round to just outside the domain of W.
+    return libmp.fnone if low == libmp.fninf else libmp.mpf_pos(low, bits, "n")
 
 
 def as_ordinary_mpf(value: Any) -> Any:
@@ -153,8 +173,8 @@ def to_mpf(value: Real) -> Real:
 
 
 def plainest(value: Fraction) -> Real:
-    """Return the same number as a float if it is one, or else as an mpmath number if it is one."""
-    if abs(value) < 1e308 and float(value) == value:
+    """Return a float that prints as this number or is it; or else an mpmath number or itself."""
+    if abs(value) < 1e308 and value in (float(value), Fraction(repr(float(value)))):
         return float(value)
     if value.denominator.bit_count() > 1:
         return value
@@ -169,7 +189,7 @@ def _precisely(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any
             other = int(other)
             if isinstance(result := operation(int(self), other), int):
                 return Whole(result)
-        note_rounding()
+        note_work()
         return operation(mp.mpf(int(self)), other)
 
     return method

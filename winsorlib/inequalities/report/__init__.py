@@ -1,1 +1,1 @@
-"""The last stage: the verdict, the claim and the proof, written for a person."""
+"""Claims, proofs and verdicts in words, in HTML and in LaTeX."""

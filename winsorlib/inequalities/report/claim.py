@@ -1,88 +1,142 @@
-"""The claim that was read, put together again from its paths so that a person can check it."""
+"""The claim that was read, written out so that a person can compare it with what they meant."""
 
+import collections
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 
-from winsorlib.inequalities.kernel.expression import ONE, Expr, Relation, variable
+from winsorlib.inequalities.kernel.claims import Interval
+from winsorlib.inequalities.kernel.expression import TRUE, Expr, Relation, number, variable
 from winsorlib.inequalities.reading.cases import Case
-from winsorlib.inequalities.reading.reading import Event, Path
-from winsorlib.inequalities.report.formulas import Text, latex, relation_expr, text
+from winsorlib.inequalities.reading.domains import Domain, Listed, size
+from winsorlib.inequalities.reading.values import as_number, decided, is_number, is_statement
+from winsorlib.inequalities.report.formulas import Text, latex, text
 from winsorlib.inequalities.report.result import Claim
-from winsorlib.inequalities.search.coordinates import Choices, Coordinate, Domain, Reals
-from winsorlib.inequalities.search.running import Chain
 
 #: How many cases of a claim and of its proof are written out.
 SHOWN_CASES = 3
-_LINE_LENGTH = 50
+_LINE_LENGTH, _LONG, _WORTH_A_NAME = 60, 150, 8
 
-_TRUE, _FALSE, _ERROR = Expr("true"), Expr("false"), Expr("error")
-_LOGIC = {"true", "false", "and", "or", "<", "<=", "==", "!="}
+Domains = Mapping[str, Domain]
 
 
-def claim(chain: Chain, cases: Sequence[Case]) -> Claim:
+def claim(domains: Domains, cases: Sequence[Case]) -> Claim:
     """Write what was read."""
-    admitted = [case for case in cases if case.paths] or list(cases)
-    shown = [(case, *_statement(case, chain.is_logical)) for case in admitted[:SHOWN_CASES]]
-    notes = []
-    if more := len(admitted) - len(shown):
-        notes.append(f"The same function was read in {more:,} more case{'s' * (more > 1)}.")
-    formulas = [f for case, *both in shown for f in (*both, *map(relation_expr, case.conditions))]
-    if any(part.op == "about" for formula in formulas for part in formula.parts()):
-        notes.append(
-            "A number that ends in dots was rounded, and stands for any that agrees with it."
-        )
-
+    admitted = _admitted(cases) or list(cases)
     plain, rows = [], []
-    for case, given, then in shown:
-        plain.append(f"{_premises(chain, case, given, text)}: {text(then)}")
-        sides = [latex(then)]
-        if then.op == "chain" and len(text(then)) > _LINE_LENGTH:
-            sides = latex.sides(then)
-            sides[1:] = [r"\le " + side for side in sides[1:]]
-        rows += [f"{_premises(chain, case, given, latex)}:", *(rf"\quad {s}" for s in sides)]
-    rows = [f"&{row}" for row in (*rows, *map(latex.phrase, notes))]
-    return Claim(
-        "\n".join([*plain, *notes]), r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+    for case in admitted[:SHOWN_CASES]:
+        (hypothesis, statement), names = _abbreviated(case.claim[1:], domains)
+        given = "" if hypothesis is TRUE else f" with {text(hypothesis)}"
+        meanings = "".join(f", {'and' if i else 'where'} {text(d)}" for i, d in enumerate(names))
+        plain.append(f"{_opening(domains, case, text)}{given}: {text(statement)}{meanings}")
+        own = _opening(domains, case, latex).split(r"\text{, }")
+        own = [
+            r"\text{, }".join(own[i : i + 4]) + "," * (i + 4 < len(own))
+            for i in range(0, len(own), 4)
+        ]
+        if given:
+            own += _lines(hypothesis, latex.phrase("with "))
+        own[-1] += latex.phrase(":")
+        own += [rf"\quad {line}" for line in _lines(statement)]
+        rows += own + [
+            latex.phrase("and " if i else "where ") + latex(d) for i, d in enumerate(names)
+        ]
+    if (more := len(admitted) - SHOWN_CASES) > 0:
+        plain.append(f"The same function was read in {more:,} more case{'s' * (more > 1)}.")
+        rows.append(latex.phrase(plain[-1]))
+    body = r" \\ ".join(f"&{row}" for row in rows)
+    return Claim("\n".join(plain), rf"\begin{{aligned}}{body}\end{{aligned}}")
+
+
+def _admitted(cases: Sequence[Case]) -> list[Case]:
+    return [case for case in cases if decided(_bare(case.claim.hypothesis)) is not False]
+
+
+def _bare(formula: Expr) -> Expr:
+    """Leave out the parts that were computed, and not used."""
+    return formula.args[-1] if formula.op == "after" else formula
+
+
+def _lines(statement: Expr, start: str = "") -> list[str]:
+    """Fill lines with the pieces of a statement."""
+    lines, length = [start], 0
+    for plain, typeset in zip(text.rows(statement), latex.rows(statement), strict=True):
+        if length and length + len(plain) > _LINE_LENGTH:
+            lines, length = [*lines, r"\quad{}"], 0
+        lines[-1], length = lines[-1] + typeset, length + len(plain)
+    return lines
+
+
+def _abbreviated(formulas: Sequence[Expr], taken: Domains) -> tuple[list[Expr], list[Relation]]:
+    """Give names to the parts that make long formulas long by repeating themselves."""
+    formulas, names = [_bare(formula) for formula in formulas], list[Expr]()
+    unused = (variable(f"u{i}") for i in itertools.count(1) if f"u{i}" not in taken)
+    while sum(formula.size for formula in formulas) > _LONG:
+        parts = list(dict.fromkeys(part for formula in formulas for part in formula.parts()))
+        counts = collections.Counter(formulas)
+        for part in parts[::-1]:
+            for arg in part.args:
+                counts[arg] += counts[part]
+        repeated = [
+            p for p in parts if counts[p] > 1 and p.size >= _WORTH_A_NAME and not is_statement(p)
+        ]
+        if not repeated:
+            break
+        best = max(repeated, key=lambda part: (counts[part] - 1) * min(part.size, _LONG // 3))
+        names.append(next(unused))
+        formulas = [*(formula.replace({best: names[-1]}) for formula in formulas), best]
+    count = len(formulas) - len(names)
+    return formulas[:count], [
+        Relation(name, "==", x) for name, x in zip(names, formulas[count:], strict=True)
+    ]
+
+
+def hypothesis_of(cases: Sequence[Case]) -> str:
+    """Write the hypothesis, if all cases have the same one and it says something."""
+    found = {_bare(case.claim.hypothesis) for case in cases}
+    return (
+        text(*found)
+        if len(found) == 1 and found != {TRUE} and next(iter(found)).size < _LONG
+        else ""
     )
 
 
-def scope(chain: Chain, cases: Sequence[Case]) -> str:
+def scope(domains: Domains, cases: Sequence[Case]) -> str:
     """Say where a claim is made: "for all x > 0", or "at the 3 listed points"."""
-    domains = dict(zip(chain.names, chain.domains, strict=True))
-    hypotheses = {_hypotheses(case) for case in cases} - {_TRUE}
-    if all(
-        isinstance(d, Choices) and (isinstance(d.values, list) or d.size == 1)
+    words = hypothesis_of(cases)
+    is_plain = all(_bare(case.claim.hypothesis) is TRUE for case in cases)
+    given = f" with {words}" if words else "" if is_plain else " that meet the hypotheses"
+    parts = [_domain(name, domain, text) for name, domain in domains.items()]
+    finite = [
+        d
         for d in domains.values()
-    ):
-        count = sum(bool(case.paths) for case in cases)
-        if math.prod(d.size for d in domains.values()) == 1:
-            return f"at {chain.describe((0,) * len(domains))}"
-        meeting = f" that meet{'s' * (count == 1)} the hypotheses" * bool(hypotheses)
-        return f"at the {count:,} listed point{'s' * (count > 1)}{meeting}"
-    found = f"for all {_listing([_domain(n, d, text) for n, d in domains.items()], text)}"
-    if len(cases) == 1 and hypotheses and len(short := text(*hypotheses)) <= 40:
-        return f"{found} with {short}"
-    return f"{found} that meet the hypotheses" if hypotheses else found
+        if isinstance(d, Listed) or (isinstance(d, range) and size(d) == 1)
+    ]
+    if len(finite) < len(domains):
+        return f"for all {_listing(parts, text)}{given}"
+    if (count := math.prod(map(size, finite))) == 1:
+        return f"at {', '.join(parts)}"
+    return f"at {'the' if is_plain else 'those of the'} {count:,} listed points{given}"
 
 
-def case_title(chain: Chain, case: Case) -> str:
-    """Say which part of the domain a case is."""
-    return _premises(chain, case, _TRUE, text)
+def given_values(domains: Domains, case: Case, listed: Mapping[str, Expr], write: Text) -> str:
+    """Say which values the variables of one case have."""
+    values = {n: _value(domains[n], i, write) for n, i in case.fixed.items()}  # type: ignore[arg-type]
+    values |= {name: write(value) for name, value in listed.items()}
+    return write.phrase(", ").join(
+        f"{write.name(name)} = {value}" for name, value in values.items()
+    )
 
 
-def _premises(chain: Chain, case: Case, hypotheses: Expr, write: Text) -> str:
-    parts = []
-    for name, domain in zip(chain.names, chain.domains, strict=True):
-        if name in case.fixed:
-            parts.append(f"{write.name(name)} = {_value(domain, case.fixed[name], write)}")
-        elif isinstance(domain, Choices):
-            low, high, step = map(int, case.box[name])
-            parts.append(_domain(name, Choices(range(low, high + 1, step)), write))
-        else:
-            own = [c for c in case.conditions if name in c.gap.variables]
-            parts.append(_interval(name, own, write))
-    found = write.phrase("For all " if case.box else "For ") + _listing(parts, write)
-    return found if hypotheses is _TRUE else found + write.phrase(" with ") + write(hypotheses)
+def _opening(domains: Domains, case: Case, write: Text) -> str:
+    parts = [
+        f"{write.name(name)} = {_value(domain, case.fixed[name], write)}"  # type: ignore[arg-type]
+        if name in case.fixed
+        else _domain(name, domain, write)
+        for name, domain in domains.items()
+    ]
+    is_general = any(not isinstance(domain, list) for domain in case.claim.domains.values())
+    return write.phrase("For all " if is_general else "For ") + _listing(parts, write)
 
 
 def _listing(parts: list[str], write: Text) -> str:
@@ -91,82 +145,24 @@ def _listing(parts: list[str], write: Text) -> str:
     )
 
 
-def _value(domain: Domain, coordinate: Coordinate, write: Text) -> str:
-    if exact := domain.intended_value(coordinate):
-        return write(exact)
-    return write.phrase(repr(domain.value(coordinate))[:40])
+def _value(domain: range | Listed, i: int, write: Text) -> str:
+    if isinstance(domain, range):
+        return write(number(domain[i]))
+    if is_number(exact := domain.exact[i]) and type(exact) is not bool:
+        return write(as_number(exact))
+    return write.phrase(repr(domain.given[i])[:40])
 
 
 def _domain(name: str, domain: Domain, write: Text) -> str:
-    if isinstance(domain, Reals):
-        return _interval(name, domain.conditions(variable(name)), write)
-    shown = range(domain.size) if domain.size <= 4 else [0, 1, None, domain.high]
-    values = (write.words["dots"] if i is None else _value(domain, i, write) for i in shown)
-    if isinstance(domain.values, list) and domain.size > 4:
-        return f"{domain.size:,} listed values of {name}"
-    return f"{write.name(name)} = {', '.join(values)}"
-
-
-def _interval(name: str, conditions: list[Relation], write: Text) -> str:
     x = variable(name)
-    low, high = ([c for c in conditions if c[side] is x][-1:] for side in (2, 0))
-    if low and not high:
-        above = {"<": " > ", "<=": " ≥ " if write is text else r" \ge "}[low[0].sign]
-        return write(x) + above + write(low[0].left)
-    if low:
-        return write(low[0].left) + write.words[low[0].sign] + write(high[0])
-    return write(high[0]) if high else write.phrase("real ") + write(x)
-
-
-def _hypotheses(case: Case) -> Expr:
-    return _merged(case.hypotheses, lambda values: _TRUE if values[0] is ONE else _FALSE)
-
-
-def _statement(case: Case, is_logical: bool) -> tuple[Expr, Expr]:
-    """Return the hypotheses and the chain. Sides that are truth values become implications."""
-    chain = _merged(case.paths, lambda values: Expr("chain", *values))
-    values = [path.values for path in case.paths if path.values]
-    if len(values) > 1 and is_logical:
-        sides = [
-            _merged(case.paths, lambda values, i=i: _TRUE if values[i] is ONE else _FALSE)  # type: ignore[misc]
-            for i in range(len(values[0]))
-        ]
-        sides = sides[1:] if sides[0] is _TRUE else sides
-        chain = Expr("implies", *sides) if len(sides) > 1 else sides[0]
-    return _hypotheses(case), chain
-
-
-def _merged(
-    paths: Sequence[Path], leaf: Callable[[tuple[Expr, ...]], Expr], depth: int = 0
-) -> Expr:
-    """Return one formula for paths whose first `depth` events are the same."""
-    if not paths or depth == len(paths[0].events):
-        return leaf(paths[0].values) if paths and paths[0].values else _ERROR
-    first: Event = paths[0].events[depth]
-    others = [path for path in paths if path.events[depth] != first]
-    if first.kind == "silent" or not others:
-        # The other answer was a base of 0, which the formula for a power covers.
-        return _merged(others or paths, leaf, depth + 1)
-    taken = [path for path in paths if path.events[depth] == first]
-    return _choice(first.relation, *(_merged(part, leaf, depth + 1) for part in (taken, others)))
-
-
-def _choice(condition: Relation, yes: Expr, no: Expr) -> Expr:
-    """Return `yes` if the condition holds and else `no`, with the choice moved far inside."""
-    if yes is no:
-        return yes
-    if condition.sign in ("<", "<=") and {yes, no} == {condition.left, condition.right}:
-        return Expr("min" if yes is condition.left else "max", yes, no)
-    for holds, first, second in ((condition, yes, no), (condition.negated(), no, yes)):
-        if first is _TRUE and second is _FALSE:
-            return relation_expr(holds)
-    for holds, first, second in ((condition, yes, no), (condition.negated(), no, yes)):
-        if first is _TRUE and second.op in _LOGIC:
-            return Expr("or", relation_expr(holds), second)
-        if second is _FALSE and first.op in _LOGIC:
-            return Expr("and", relation_expr(holds), first)
-    if yes.args and (yes.op, len(yes.args)) == (no.op, len(no.args)):
-        pairs = list(zip(yes.args, no.args, strict=True))
-        if yes.op == "chain" or len({pair for pair in pairs if pair[0] is not pair[1]}) == 1:
-            return Expr(yes.op, *(_choice(condition, *pair) for pair in pairs))
-    return Expr("if", relation_expr(condition), yes, no)
+    if isinstance(domain, Interval):
+        parts = [Expr(sign, left, right) for left, sign, right in domain.conditions(x)]
+        if domain.low and not domain.high:
+            return write(Expr(parts[0].op.replace("<", ">"), x, domain.low))
+        return write(Expr("and", *parts)) if parts else write.phrase("real ") + write(x)
+    count = size(domain)
+    if isinstance(domain, Listed) and count > 6:
+        return write.phrase(f"{count:,} listed values of ") + write(x)
+    shown = range(count) if count <= 4 or isinstance(domain, Listed) else [0, 1, None, count - 1]
+    values = (write.words["dots"] if i is None else _value(domain, i, write) for i in shown)
+    return f"{write(x)} = {', '.join(values)}"

@@ -4,14 +4,20 @@ import re
 from decimal import Context
 from fractions import Fraction
 
-from winsorlib.inequalities.kernel.expression import HALF, ONE, Expr, Relation
+from winsorlib.inequalities.kernel.claims import links
+from winsorlib.inequalities.kernel.expression import COMPARISONS, HALF, ONE, ZERO, Expr, Relation
 
 _CLAUSE, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
-_MAX_SIZE, _MAX_DIGITS = 600, 40
+_MAX_TERMS, _MAX_DIGITS = 40, 40
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LETTERS = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau"
 _GREEK = dict(zip(f"{_LETTERS} phi chi psi omega".split(), "αβγδεζηθκλμνξρστφχψω", strict=True))
+_CAPITALS = dict(
+    zip(["Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi", "Psi", "Omega"], "ΓΔΘΛΣΦΨΩ", strict=True)
+)
+_PAIRS = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_DELIMITERS = {"⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ", "⌉": r"\rceil "}
 _SHORT = {"lam": "lambda", "eps": "epsilon"}
 _RATIO = re.compile(r"([A-Za-z]+)_over_([A-Za-z]+)\b")
 _SIGNS = {"_plus": "₊", "_minus": "₋"}
@@ -19,43 +25,66 @@ _NAME = re.compile(r"(?<![A-Za-z_.'\d])(\d*)([A-Za-z]+)(?:_?(\d+)|(_plus|_minus)
 
 
 class Text:
-    """Plain Unicode. Besides arithmetic it writes ``chain``, ``if``, ``min``, ``max`` and logic."""
+    """Plain Unicode."""
 
     words = {"<": " < ", "<=": " ≤ ", "==": " = ", "!=": " ≠ ", "and": " and ", "or": " or "}  # noqa: RUF012
-    words |= {"implies": " ⇒ ", "minus": "−", "times": "·", "pi": "π", "dots": "…"}
-    words |= {"w0": "W₀", "w-1": "W₋₁", "true": "true", "false": "false", "error": "an error"}
+    words |= {">": " > ", ">=": " ≥ ", "not": "not ", "to": " → ", "inf": "∞"}
+    words |= {"minus": "−", "times": "·", "pi": "π", "dots": "…"}
+    words |= {"w0": "W₀", "w-1": "W₋₁", "true": "true", "false": "false"}
 
     def __call__(self, formula: Expr | Relation) -> str:
         """Write an expression or a relation."""
-        expr = relation_expr(formula) if isinstance(formula, Relation) else formula
-        if expr.size > _MAX_SIZE and expr.op != "chain":
-            return self.phrase(f"(an expression with {expr.size:,} parts)")
-        return self._written(expr)[0]
+        return self._written(relation_expr(formula) if isinstance(formula, Relation) else formula)[
+            0
+        ]
 
-    def sides(self, chain: Expr) -> list[str]:
-        """Write each side of a chain."""
-        return [self._inner(side, _SUM) for side in chain.args]
+    def rows(self, statement: Expr) -> list[str]:
+        """Write a statement in pieces, at whose starts a line may break."""
+        parts = links(statement)
+        rows, last = list[str](), None
+        for part in parts:
+            is_comparison = part.op in COMPARISONS
+            if not (is_comparison and part.args[0] is last):
+                first = part.args[0] if is_comparison else part
+                rows.append(
+                    self.words["and"] * bool(rows)
+                    + self._inner(first, _SUM * (len(parts) > 1 or is_comparison))
+                )
+            last = part.args[1] if is_comparison else None
+            rows += [self.words[part.op] + self._inner(last, _SUM)] if last else []
+        return rows
 
     def _inner(self, expr: Expr, least: int) -> str:
-        text, level = self._written(expr) if expr.size <= _MAX_SIZE else (self(expr), _ATOM)
+        text, level = self._written(expr)
         return text if level >= least else self.bracket(text)
 
     def _written(self, expr: Expr) -> tuple[str, int]:
         op, args, words = expr.op, expr.args, self.words
-        if op in ("number", "about"):
+        if op == "number":
             return self._number(expr)
         if not args:
             return self.name(expr.value) if op == "variable" else words[op], _ATOM
-        if op in ("<", "<=", "==", "!="):
-            return words[op].join(self._inner(arg, _SUM) for arg in args), _SUM
-        if op in ("and", "or", "implies"):
+        if op == "after" or (op in ("mul", "div", "pow") and args[1:] == (ONE,)):
+            return self._written(args[-1 if op == "after" else 0])
+        if op == "mul" and ONE in args:
+            rest = [arg for arg in args if arg is not ONE]
+            return self._written(rest[0] if len(rest) == 1 else Expr("mul", *rest))
+        if op in (*COMPARISONS, "and"):
+            rows = self.rows(expr)
+            return "".join(rows), _CLAUSE if any(r.startswith(words["and"]) for r in rows) else _SUM
+        if op == "or":
             return words[op].join(
-                self._inner(a, _CLAUSE if a.op == op != "implies" else _SUM) for a in args
+                self._inner(a, _CLAUSE if a.op == op else _SUM) for a in args
             ), _CLAUSE
-        if op == "chain":
-            return words["<="].join(self.sides(expr)), _CLAUSE
+        if op == "not":
+            return words[op] + self.bracket(self(args[0])), _SUM
+        if op == "if" and args[1:] == (ONE, ZERO):
+            return self.indicator(self(args[0])), _ATOM
         if op == "if":
             return self.choice(*(self._inner(arg, _SUM) for arg in args))
+        if op == "add" and len(args) > _MAX_TERMS:
+            first, last = self(Expr("add", *args[:3])), self._inner(args[-1], _PRODUCT)
+            return f"{first} + {words['dots']} + {last}", _SUM
         if op == "add":
             parts = [
                 self._inner(arg, _SUM if i == 0 or _is_negative(arg) else _PRODUCT)
@@ -97,21 +126,17 @@ class Text:
             return self.power(self._inner(u, _ATOM), exponent), _POWER
         if op == "exp" and u is ONE:
             return "e", _ATOM
-        if op == "abs":
-            return self.bracket(self(u), "||"), _ATOM
+        if op in _PAIRS:
+            return self.bracket(self(u), _PAIRS[op]), _ATOM
         return self.operator(op) + self.bracket(", ".join(map(self, expr.args))), _ATOM
 
     def _number(self, expr: Expr) -> tuple[str, int]:
-        value: Fraction = (
-            expr.value if expr.op == "number" else sum(expr.value[:2], Fraction(0)) / 2
-        )
+        value: Fraction = expr.value
         size, short = abs(value), 10**_MAX_DIGITS
-        context = Context(_MAX_DIGITS if expr.op == "number" else 13, Emax=10**9, Emin=-(10**9))
+        context = Context(_MAX_DIGITS, Emax=10**8, Emin=-(10**8))
         decimal = context.divide(size.numerator, size.denominator).normalize(context)
-        is_exact = expr.op == "number" and not any(
-            context.flags[f] for f in context.flags if f.__name__ == "Inexact"
-        )
-        plain = expr.op == "number" and max(size.numerator, size.denominator) < short
+        is_exact = not any(context.flags[f] for f in context.flags if f.__name__ == "Inexact")
+        plain = max(size.numerator, size.denominator) < short
         if (
             plain
             and size.denominator > 1
@@ -154,6 +179,9 @@ class Text:
         whole = re.fullmatch(r"-?\d+", exponent.strip("()").replace("−", "-"))
         return base + whole[0].translate(_RAISED) if whole else f"{base}^{exponent}"
 
+    def indicator(self, statement: str) -> str:
+        return f"1{{{statement}}}"
+
     def choice(self, condition: str, first: str, second: str) -> tuple[str, int]:
         return f"{first} if {condition}, else {second}", _CLAUSE
 
@@ -172,33 +200,36 @@ class Text:
 class Latex(Text):
     """LaTeX, for a notebook or a page."""
 
-    words = {"<": " < ", "<=": r" \le ", "==": " = ", "!=": r" \ne ", "implies": r" \implies "}  # noqa: RUF012
+    words = {"<": " < ", "<=": r" \le ", "==": " = ", "!=": r" \ne ", ">": " > "}  # noqa: RUF012
     words |= {"minus": "-", "times": r" \cdot ", "pi": r"{\pi}", "dots": r"{\ldots}"}
     words |= {word: rf"\text{{ {word} }}" for word in ("and", "or", "true", "false")}
-    words |= {"w0": "W_0", "w-1": "W_{-1}", "error": r"\text{an error}"}
+    words |= {"w0": "W_0", "w-1": "W_{-1}", ">=": r" \ge ", "not": r"\text{not }"}
+    words |= {"to": r" \to ", "inf": r"\infty"}
     stacks = True
 
     def name(self, name: str) -> str:
         if ratio := _RATIO.fullmatch(name):
             return self.bracket("/".join(map(self.name, ratio.groups())))
-        stem, index = re.fullmatch(r"(.+?)(?:_?(\d+)|_([^_]+))?", name).group(1), ""  # type: ignore[union-attr]
+        stem = re.fullmatch(r"(.+?)(?:_?\d+|_[^_]+)?", name)[1]  # type: ignore[index]
         index = name[len(stem) :].lstrip("_")
-        stem = _SHORT.get(stem, stem)
-        if stem in _GREEK:
-            stem = "{\\" + stem.replace("epsilon", "varepsilon") + "}"
-        elif len(stem) > 1:
-            stem = r"\mathit{" + stem.replace("_", r"\_") + "}"
         index = {"plus": "+", "minus": "-"}.get(index, index)
-        return rf"{stem}_{{\mathrm{{{index}}}}}" if index else stem
+        found = _letters(stem, "mathit")
+        return f"{found}_{{{_letters(index, 'mathrm')}}}" if index else found
 
     def phrase(self, text: str) -> str:
-        return r"\text{" + re.sub(r"[\\{}$]", "", text) + "}"
+        return r"\text{" + re.sub(r"[^A-Za-z\d ,.:;'()=+/-]", "?", text) + "}"
 
     def operator(self, op: str) -> str:
-        return self.words.get(op, rf"\operatorname{{{op}}}")
+        return self.words.get(op, r"\operatorname{erfc}" if op == "erfc" else f"\\{op}")
 
     def bracket(self, text: str, pair: str = "()") -> str:
-        return rf"\left{pair[0]}{text}\right{pair[1]}"
+        # TeX breaks no line between \left and \right, so only tall, short parts get them.
+        opening, closing = (_DELIMITERS.get(sign, sign) for sign in pair)
+        if r"\frac" not in text and r"\begin" not in text:
+            return opening + text + closing
+        if len(text) > 150:
+            return rf"\Bigl{opening}{text}\Bigr{closing}"
+        return rf"\left{opening}{text}\right{closing}"
 
     def fraction(self, top: str, bottom: str) -> str:
         return rf"\frac{{{top}}}{{{bottom}}}"
@@ -209,6 +240,9 @@ class Latex(Text):
     def power(self, base: str, exponent: str) -> str:
         return f"{base}^{{{exponent}}}"
 
+    def indicator(self, statement: str) -> str:
+        return rf"\mathbf{{1}}\{{{statement}\}}"
+
     def choice(self, condition: str, first: str, second: str) -> tuple[str, int]:
         rows = rf"{first} & \text{{if }} {condition} \\ {second} & \text{{otherwise}}"
         return rf"\begin{{cases}} {rows} \end{{cases}}", _PRODUCT
@@ -217,6 +251,24 @@ class Latex(Text):
         return left not in ("1", "-1", "0") and not (
             right[0].isdigit() or right.startswith((r"\frac", r"\mathit")) or r"\mathit" in left
         )
+
+
+def _letters(word: str, font: str) -> str:
+    """Write a word in ASCII, so that any TeX takes it."""
+    word = _SHORT.get(word, word)
+    if word in _GREEK or word in _CAPITALS:
+        return "{\\" + word.replace("epsilon", "varepsilon") + "}"
+    if word.isdigit() or (len(word) == 1 and word.isascii() and word != "_"):
+        return word
+    names = {letter: name for name, letter in (_GREEK | _CAPITALS).items()}
+
+    def escaped(sign: re.Match[str]) -> str:
+        if sign[0] in names:
+            return _letters(names[sign[0]], font)
+        return r"\_" if sign[0] == "_" else f"u{ord(sign[0]):04x}"
+
+    found = re.sub(r"[^A-Za-z0-9]", escaped, word)
+    return found if word in names else rf"\{font}{{{found}}}"
 
 
 def _is_negative(expr: Expr) -> bool:

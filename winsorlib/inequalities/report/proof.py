@@ -1,30 +1,25 @@
 """A proof in words, as a lecturer would give it."""
 
-import functools
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from winsorlib.inequalities.kernel.expression import HALF, ONE, Expr, TooComplex
-from winsorlib.inequalities.kernel.rules import Tree
-from winsorlib.inequalities.kernel.solver import Fact
-from winsorlib.inequalities.kernel.terms import (
-    Atom,
-    Monomial,
-    Term,
-    factor,
-    groups,
-    merge,
-    product_expr,
-)
+from winsorlib.inequalities.kernel import expression
+from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, Expr, Relation, number, variable
+from winsorlib.inequalities.kernel.obligations import Obligation
+from winsorlib.inequalities.kernel.solver import Citation, Fact, Problem
+from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
+from winsorlib.inequalities.kernel.terms import Term
 from winsorlib.inequalities.reading.cases import Case
-from winsorlib.inequalities.report.claim import SHOWN_CASES, case_title
-from winsorlib.inequalities.report.formulas import text
+from winsorlib.inequalities.report.claim import SHOWN_CASES, Domains, given_values
+from winsorlib.inequalities.report.formulas import latex, text
 from winsorlib.inequalities.report.result import Proof
-from winsorlib.inequalities.search.prover import IMPOSSIBLE, Obligation
-from winsorlib.inequalities.search.running import Chain
-from winsorlib.inequalities.search.samples import Samples
+from winsorlib.inequalities.report.terms import shortest
+from winsorlib.inequalities.search.citations import Citations
+from winsorlib.inequalities.search.samples import samples_of
+from winsorlib.inequalities.search.symmetry import mirror
 
 Lines = list[str]
 
@@ -33,266 +28,327 @@ _REASONS = {
     "bounds": " by interval arithmetic",
     "empty": " since the bounds on a variable leave no point",
 }
+_IMAGES = {"log": "logarithms", "exp": "exponentials", 2: "squares", 3: "cubes"}
+_MAX_BRANCHES, _MAX_MIRRORS = 40, 60
+_W = variable("w")
 
 
-def proof(chain: Chain, cases: Sequence[Case], obligations: Sequence[Obligation]) -> Proof:
-    """Write the proof of each link, after the reasons why the sides are defined."""
-    admitted = [case for case in cases if case.paths]
-    lines: Lines = []
-    for case in admitted[:SHOWN_CASES]:
-        own = _of_case([obligation for obligation in obligations if obligation.case is case])
-        lines += [f"{case_title(chain, case)}:", *_indented(own)] if len(admitted) > 1 else own
-    if (more := len(admitted) - SHOWN_CASES) > 0:
+def proof(domains: Domains, cases: Sequence[Case], trees: Sequence[Tree]) -> tuple[Proof, str]:
+    """Write the proof of each link, after the reasons why the sides are defined; also in LaTeX."""
+    writer, lines = _Writer(), list[str]()
+    groups = [list(g) for _, g in itertools.groupby(trees, lambda tree: tree.step.goal.case)]
+    for group in groups[:SHOWN_CASES]:
+        index, listed = group[0].step.goal.case
+        own = writer.case(group)
+        title = (given_values(domains, cases[index], listed, write) for write in (text, latex))
+        is_titled = cases[index].fixed or listed
+        lines += [f"For {writer.formula(*title)}:", *_indented(own)] if is_titled else own
+    if (more := len(groups) - SHOWN_CASES) > 0:
         lines.append(f"Not shown: the proof of {more:,} more case{'s' * (more > 1)}.")
-    return Proof("\n".join(lines))
+    lines = lines or ["Each comparison is settled by exact or by interval arithmetic."]
+    typeset = (
+        rf"{{\leftskip={(len(line) - len(line.lstrip())) / 2:g}em\noindent {line.strip()}\par}}"
+        for line in lines
+    )
+    return Proof(writer.filled("\n".join(lines), 0)), writer.filled("\n".join(typeset), 1)
 
 
 def _indented(lines: Lines) -> Lines:
     return [f"  {line}" for line in lines]
 
 
-def _of_case(obligations: list[Obligation]) -> Lines:
-    needs = [o for o in obligations if o.link is None]
-    plain = [
-        o for o in needs if o.claim != IMPOSSIBLE and all(map(_is_leaf, o.trees)) and not o.instead
-    ]
-    lines = []
-    if plain:
-        facts = dict.fromkeys(text(o.claim) for o in plain)
-        lines.append(f"The sides are defined, since {' and '.join(facts)} wherever that is needed.")
-    for obligation in (o for o in needs if o not in plain):
-        wanted = "no error is raised" if obligation.claim == IMPOSSIBLE else text(obligation.claim)
-        lines += [
-            f"The sides are defined only if {wanted}.",
-            *_indented(_by_branches([obligation])),
-        ]
-    links = sorted((o for o in obligations if o.link is not None), key=lambda o: o.link or 0)
-    for link, group in itertools.groupby(links, lambda o: o.link or 0):
-        own = _by_branches(list(group))
-        lines += [f"Link {link + 1}.", *_indented(own)] if links[-1].link else own
-    return lines
-
-
-def _by_branches(obligations: list[Obligation]) -> Lines:
-    """Give each argument once, under the branches of the chain that it serves."""
-    case, arguments = obligations[0].case, dict[tuple[str, ...], list[str]]()
-    if len(case.paths) == 1 and sum(path.values == (ONE,) for path in case.hypotheses) == 1:
-        return _of_obligation(obligations[0])
-    for obligation in obligations:
-        if obligation.trees or obligation.claim.gap.fraction is None:
-            branches = [text(relation) for kind, relation in obligation.events if kind != "need"]
-            arguments.setdefault(tuple(_of_obligation(obligation)), []).append(
-                " and ".join(branches)
-            )
-    lines: Lines = []
-    for argument, branches in arguments.items():
-        supposed = f"Suppose that {'; or that '.join(branches)}."
-        lines += [supposed, *_indented(list(argument))] if any(branches) else argument
-    return lines or ["On each branch, exact arithmetic shows it."]
-
-
-def _of_obligation(obligation: Obligation) -> Lines:
-    lines = []
-    for tree in obligation.trees:
-        if obligation.instead:
-            lead = f"This cannot happen, because {text(obligation.instead)}. The difference is"
-        else:
-            lead = "The difference of the sides is"
-        if not obligation.instead and (tree.step.goal.term.fraction or 0) < 0:
-            lines += _contradiction(tree)
-        elif not tree.step.goal.term:
-            lines += ["The sides are equal, by the laws of powers and logarithms and by algebra."]
-        elif _is_leaf(tree):
-            lines += _claim(lead, tree, "")
-        elif (
-            tree.step.rule == "naming"
-            and not obligation.instead
-            and tree.branches[-1].step.rule == "elimination"
-        ):
-            lines += _argument(tree, "the difference")  # It is far shorter with the new name.
-        else:
-            lines += [
-                f"{lead} {_shown(tree.step.goal.term, tree.step.goal.region.samples)}.",
-                *_argument(tree, "the difference"),
-            ]
-    if not obligation.trees:
-        exact = obligation.claim.gap.fraction is not None
-        pieces = f" on each of {obligation.pieces:,} pieces" * (obligation.pieces > 1)
-        lines = [
-            f"{'Exact' if exact else 'Interval'} arithmetic shows {text(obligation.claim)}{pieces}."
-        ]
-    return lines
-
-
-def _contradiction(tree: Tree) -> Lines:
-    if tree.step.rule == "elimination":
-        name, value = tree.step.details
-        return [f"Then {name} = {_shown(value)}.", *_contradiction(tree.branches[0])]
-    return [f"No point satisfies all the assumptions,{_method(tree)}."]
-
-
 def _is_leaf(tree: Tree) -> bool:
-    return not tree.branches and tree.step.rule in ("algebra", "intervals")
+    return not tree.branches
 
 
-def _sign(tree: Tree) -> str:
-    return "positive" if tree.step.goal.strict else "not negative"
+def _is_absurd(goal: Goal) -> bool:
+    value = goal.term.fraction
+    return value is not None and (value < 0 or (goal.strict and not value))
 
 
-def _method(tree: Tree) -> str:
-    """Say why a goal that needs no further argument holds."""
-    step = tree.step
-    if step.rule == "intervals":
-        pieces = f" on {step.details[0]:,} pieces" if step.details[0] > 1 else ""
-        return f" by interval arithmetic{pieces}"
-    if step.details[0] != "solver":
-        return _REASONS.get(step.details[0], "")
-    terms = (step.goal.term, *(fact.term for fact in step.goal.region.facts))
-    if all(term.is_algebraic for term in terms):
-        return " by polynomial arithmetic"
-    return " by polynomial arithmetic and the tangent bounds"
+class _Writer:
+    """Writes lines in which a formula is a mark, to be filled in later as text or as LaTeX."""
 
+    def __init__(self) -> None:
+        self._marks: dict[tuple[str, str], int] = {}
+        self._citations, self._mirrors = Citations(), 0
 
-def _verdict(tree: Tree) -> str:
-    return _sign(tree) + _method(tree)
+    def formula(self, plain: str, typeset: str) -> str:
+        return f"\0{self._marks.setdefault((plain, f'${typeset}$'), len(self._marks))}\0"
 
+    def filled(self, lines: str, kind: int) -> str:
+        formulas = list(self._marks)
+        return re.sub(r"\0(\d+)\0", lambda mark: formulas[int(mark[1])][kind], lines)
 
-def _claim(lead: str, tree: Tree, noun: str, after: str = "", *, sign: int = 1) -> Lines:
-    """Give the value of something, and the reason for its sign."""
-    term = tree.step.goal.term
-    start = f"{lead} {_shown(term * sign, tree.step.goal.region.samples)}{after}"
-    if term.fraction is not None and term.fraction >= 0:
-        return [f"{start}."]
-    verdict = _verdict(tree) if _is_leaf(tree) else _sign(tree)
-    if sign < 0:
-        verdict = (
-            verdict.replace("not negative", "not positive")
-            if "not negative" in verdict
-            else verdict.replace("positive", "negative")
+    def __call__(self, shown: Expr | Relation | Term | Goal) -> str:
+        if isinstance(shown, Goal):
+            shown.region.budget.left = 10**5
+            shown = shortest(shown.term, samples_of(shown.region))
+        shown = shortest(shown) if isinstance(shown, Term) else shown
+        return self.formula(text(shown), latex(shown))
+
+    def _all(self, relations: Sequence[Relation]) -> str:
+        return " and ".join(dict.fromkeys(map(self, relations)))
+
+    # Obligations
+
+    def case(self, trees: list[Tree]) -> Lines:
+        """Write the proof for one set of listed values."""
+        floors = {pair for tree in trees for pair in tree.step.goal.floors.items()}
+        lines = sorted(
+            f"Write {self(k)} for the whole number {self(Expr('floor', u))}." for u, k in floors
         )
-    if _is_leaf(tree):
-        return [f"{start}, which is {verdict}."]
-    subject = f"minus {noun}" if sign < 0 else noun
-    return [f"{start}. To see that {noun} is {verdict}:", *_indented(_argument(tree, subject))]
+        needs = [tree for tree in trees if tree.step.goal.link is None]
+        plain = [tree for tree in needs if all(map(_is_leaf, tree.branches))]
+        if facts := [t.step.goal.relation for t in plain if t.step.goal.relation != IMPOSSIBLE]:
+            listed = self._all(facts[:_MAX_BRANCHES]) + " and so on" * (len(facts) > _MAX_BRANCHES)
+            lines.append(f"The sides are defined, since {listed} wherever that is needed.")
+        for tree in (tree for tree in needs if tree not in plain):
+            wanted = tree.step.goal.relation
+            lead = (
+                "One branch has no value."
+                if wanted == IMPOSSIBLE
+                else f"The sides need {self(wanted)}."
+            )
+            lines += [lead, *_indented(self._by_branches([tree]))]
+        links = [tree for tree in trees if tree.step.goal.link is not None]
+        for link, group in itertools.groupby(links, lambda tree: tree.step.goal.link):
+            own = self._by_branches(list(group))
+            lines += [f"Link {link + 1}.", *_indented(own)] if links[-1].step.goal.link else own
+        return lines
 
+    def _by_branches(self, trees: list[Tree]) -> Lines:
+        """Give each argument once, under the branches that it serves."""
+        arguments, told = dict[tuple[str, ...], list[str]](), list[tuple[str, Goal]]()
+        for tree in trees[:_MAX_BRANCHES]:
+            obligation: Obligation = tree.step.goal
+            choices = self._all([e.relation for e in obligation.events if e.kind == "choice"])
+            # What all branches share is the hypothesis.
+            choices = choices if len(trees) > 1 else ""
+            lines = self._mirrored(tree.branches, choices, told) or self._obligation(tree)
+            arguments.setdefault(tuple(lines), []).append(choices)
+        lines = []
+        for argument, branches in arguments.items():
+            supposed = f"Suppose that {'; or that '.join(dict.fromkeys(branches))}."
+            lines += [supposed, *_indented(list(argument))] if all(branches) else argument
+        more = len(trees) - _MAX_BRANCHES
+        return lines + [f"Not shown: {more:,} more branches."] * (more > 0)
 
-def _argument(tree: Tree, subject: str) -> Lines:
-    """Argue that `subject`, the term of the tree's goal, has its sign."""
-    step, opening = tree.step, subject[0].upper() + subject[1:]
-    if _is_leaf(tree):
-        return [f"{opening} is {_verdict(tree)}."]
-    count = len(step.side_conditions)
-    premises, lines = tree.branches[count:], []
-    if step.rule == "monotonic":
-        name, start, side, is_limit = step.details
-        place = _shown(start) if isinstance(start, Term) else "∞" if start == math.inf else "−∞"
-        if is_limit is None:
-            lines = [f"{opening} tends to ∞ as {name} → {place}."]
-        elif is_limit:
-            lines = _claim(
-                f"{opening} tends to", premises[0], "this limit", f" as {name} → {place}"
+    def _mirrored(self, trees: Sequence[Tree], title: str, told: list[tuple[str, Goal]]) -> Lines:
+        """Refer to an earlier case, if this one is its mirror image. Else note this one."""
+        if len(trees) != 1 or not title or not (goal := trees[0].step.goal).term.variables:
+            return []
+        for earlier, model in told:
+            self._mirrors += 1
+            if self._mirrors <= _MAX_MIRRORS and (changes := mirror(goal, model)):
+                names, values = (" and ".join(map(self, xs)) for xs in (changes, changes.values()))
+                return [f"By symmetry, this is the case {earlier}, with {values} for {names}."]
+        told.append((title, goal))
+        return []
+
+    def _obligation(self, tree: Tree) -> Lines:
+        step, relation = tree.step, tree.step.goal.relation
+        if step.rule == "enclosure":
+            if relation == IMPOSSIBLE:
+                return ["Interval arithmetic shows that this cannot happen."]
+            kind = "Interval" if relation.gap.fraction is None else "Exact"
+            pieces = f" on each of {step.details[0]:,} pieces" * (step.details[0] > 1)
+            return [f"{kind} arithmetic shows {self(relation)}{pieces}."]
+        if step.rule == "cut":
+            x, cut = variable(step.details[0]), number(step.details[1])
+            titles = (f"Where {self(Expr(sign, x, cut))}:" for sign in ("<=", ">="))
+            halves = zip(titles, map(self._obligation, tree.branches), strict=True)
+            return [line for title, own in halves for line in (title, *_indented(own))]
+        instead, first = step.details[0], tree.branches[0]
+        if _is_absurd(first.step.goal):
+            return self._contradiction(first)
+        if not first.step.goal.term:
+            return ["The sides are equal, by the laws of powers and logarithms and by algebra."]
+        lines = [f"This cannot happen, because {self(instead)}."] if instead else []
+        lead = "The difference of the sides is"
+        if any(span.step for span in step.goal.box.values()) and self._is_rounded(step):
+            lead = "Between whole numbers, it is enough to consider"
+        if step.details[1]:
+            lines.append("Take the earlier links as given.")
+        for branch in tree.branches:
+            goal = branch.step.goal
+            if _is_leaf(branch):
+                lines += self._claim(lead, branch, "")
+            elif branch.step.rule == "naming" and branch.branches[-1].step.rule == "elimination":
+                lines += self._argument(
+                    branch, "the difference"
+                )  # It is shorter with the new name.
+            else:
+                lines += [f"{lead} {self(goal)}.", *self._argument(branch, "the difference")]
+            lead = "The other way round, it is"
+        return lines
+
+    @staticmethod
+    def _is_rounded(step: Step) -> bool:
+        goal = step.premises[0]
+        goal.region.budget.left = 10**5
+        gap = goal.region.expand((step.details[0] or step.goal.relation).gap)
+        return goal.term not in (gap, -gap)
+
+    # Goals
+
+    def _contradiction(self, tree: Tree) -> Lines:
+        if tree.step.rule == "elimination":
+            name, value = tree.step.details
+            return [f"Then {self._equation(name, value)}.", *self._contradiction(tree.branches[0])]
+        return [f"This cannot happen,{self._method(tree.step)}."]
+
+    def _equation(self, name: str, value: Term) -> str:
+        return self(Relation(variable(name), "==", shortest(value)))
+
+    def _method(self, step: Step) -> str:
+        """Say why a goal that needs no further argument holds."""
+        if step.rule == "intervals":
+            return " by interval arithmetic" + f" on {step.details[0]:,} pieces" * (
+                step.details[0] > 1
+            )
+        kind, problems = step.details[0]
+        if not problems:
+            return _REASONS.get(kind, "")
+        cited = dict.fromkeys(
+            self._citation(c, p) for p in problems for c in self._citations.of([p])
+        )
+        return " by polynomial arithmetic" + f", given {' and '.join(cited)}" * bool(cited)
+
+    def _citation(self, citation: Citation, problem: Problem) -> str:
+        kind, (atom, *others) = citation
+        share = Fraction(1, problem.roots[atom] if atom.kind == "exp" else 1)
+        u, one = shortest(atom.argument * share), expression.ONE
+        y = atom.expr if atom.kind == "leaf" else Expr(atom.kind, u)
+        if kind == "range":
+            return f"the range of {self(y)}" if atom.variables else f"the digits of {self(y)}"
+        if kind == "order":
+            return f"that {self(y)} and {self(others[0].term)} are values of one monotone function"
+        if kind == "sign":
+            return f"the sign of {self(y)}, and its bound"
+        below, above = (
+            (one + u, Relation((one - u) * y, "<=", one))
+            if atom.kind == "exp"
+            else (one - one / u, Relation(y, "<=", u - one))
+        )
+        return f"the tangent bound {self(Relation(below, '<=', y) if kind == 'lower' else above)}"
+
+    def _verdict(self, tree: Tree, sign: int = 1) -> str:
+        words = ("not negative", "positive") if sign > 0 else ("not positive", "negative")
+        return words[tree.step.goal.strict] + (self._method(tree.step) if _is_leaf(tree) else "")
+
+    def _claim(self, lead: str, tree: Tree, noun: str, after: str = "", *, sign: int = 1) -> Lines:
+        """Give the value of something, and the reason for its sign."""
+        goal = tree.step.goal
+        if _is_absurd(goal):
+            return self._contradiction(tree)
+        start = f"{lead} {self(goal._replace(term=goal.term * sign))}{after}"
+        if goal.term.fraction is not None:
+            return [f"{start}."]
+        if _is_leaf(tree):
+            return [f"{start}, which is {self._verdict(tree, sign)}."]
+        argument = self._argument(tree, f"minus {noun}" if sign < 0 else noun)
+        return [
+            f"{start}. To see that {noun} is {self._verdict(tree, sign)}:",
+            *_indented(argument),
+        ]
+
+    def _remaining(self, lead: str, tree: Tree, noun: str) -> Lines:
+        """State the one thing that is left to show."""
+        if _is_leaf(tree) or _is_absurd(tree.step.goal):
+            return self._claim(lead, tree, noun)
+        return [f"{lead} {self(tree.step.goal)}.", *self._argument(tree, noun)]
+
+    def _argument(self, tree: Tree, subject: str) -> Lines:
+        """Argue that `subject`, the term of the tree's goal, has its sign."""
+        step, count = tree.step, len(tree.step.side_conditions)
+        if _is_leaf(tree):
+            return [f"{subject.capitalize()} is {self._verdict(tree)}."]
+        lines: Lines = getattr(self, f"_{step.rule}")(step, subject, *tree.branches[count:])
+        for branch in tree.branches[:count]:
+            if not _is_leaf(branch):
+                lines += self._claim("That step needs the sign of", branch, "this")
+        return lines
+
+    def _monotonic(self, step: Step, subject: str, value: Tree, slope: Tree) -> Lines:
+        (name, start, side, is_limit), opening = step.details, subject.capitalize()
+        if is_limit is False:
+            lines = self._claim(
+                f"{opening} is", value, "this value", f" at {self._equation(name, start)}"
             )
         else:
-            lines = _claim(f"{opening} is", premises[0], "this value", f" at {name} = {place}")
+            infinity = Expr("inf") if start == math.inf else Expr("neg", Expr("inf"))
+            ends = variable(name), shortest(start) if isinstance(start, Term) else infinity
+            towards = self.formula(
+                *(write.words["to"].join(map(write, ends)) for write in (text, latex))
+            )
+            lines = [f"{opening} tends to {self(Expr('inf'))} as {towards}."]
+            if is_limit:
+                lines = self._claim(f"{opening} tends to", value, "this limit", f" as {towards}")
         lead = "Its derivative" if len(lines) == 1 else f"The derivative of {subject}"
-        lead += f" in {name}" * (len(step.goal.term.variables) > 1)
-        slope = _claim(f"{lead} is", premises[1], "this derivative", sign=side)
-        lines = [f"{lines[0]} {slope[0]}", *slope[1:]] if len(lines) == 1 else lines + slope
-    elif step.rule == "cases":
-        for fact, branch in zip(step.details, premises, strict=True):
-            if branch.step.goal.term != step.goal.term:
-                lines += _claim(f"Where {_condition(fact)}, {subject} is", branch, "this")
-            elif len(inner := _argument(branch, subject)) == 1:
-                lines.append(f"Where {_condition(fact)}, {inner[0][0].lower()}{inner[0][1:]}")
+        lead += f" in {self(variable(name))}" * (len(step.goal.term.variables) > 1)
+        rest = self._claim(f"{lead} is", slope, "this derivative", sign=side)
+        return [f"{lines[0]} {rest[0]}", *rest[1:]] if len(lines) == 1 else lines + rest
+
+    def _concave(self, step: Step, subject: str, low: Tree, high: Tree, bend: Tree) -> Lines:
+        name, *ends = step.details
+        lines = []
+        for end, tree in zip(ends, (low, high), strict=True):
+            place = f" at {self._equation(name, end)}"
+            lines += self._claim(f"{subject.capitalize()} is", tree, "this value", place)
+        lead = f"In between it is concave: its second derivative in {self(variable(name))} is"
+        return lines + self._claim(lead, bend, "this second derivative", sign=-1)
+
+    def _cases(self, step: Step, subject: str, *branches: Tree) -> Lines:
+        lines, told = list[str](), list[tuple[str, Goal]]()
+        for fact, branch in zip(step.details, branches, strict=True):
+            title = self(_condition(fact))
+            inner = self._mirrored([branch], title, told)
+            if not inner and branch.step.goal.term != step.goal.term:
+                inner = self._remaining(f"{subject.capitalize()} is", branch, subject)
+            if len(inner := inner or self._argument(branch, subject)) == 1:
+                lines.append(f"Where {title}, {inner[0][0].lower()}{inner[0][1:]}")
             else:
-                lines += [f"Where {_condition(fact)}:", *_indented(inner)]
-    elif step.rule == "lemma":
-        lines = _claim("First consider", premises[0], "this")
-        lines += _remaining_claim(f"So {subject} is", premises[1], subject)
-    elif step.rule == "product":
-        lines = _claim(f"{opening} has the factor", premises[0], "this factor")
-        lines += _remaining_claim("The other factor is", premises[1], "that factor")
-    elif step.rule == "increasing":
+                lines += [f"Where {title}:", *_indented(inner)]
+        return lines or ["This cannot happen."]
+
+    def _lemma(self, step: Step, subject: str, helper: Tree, rest: Tree) -> Lines:
+        lines = self._claim("First consider", helper, "this")
+        return lines + self._remaining(f"So {subject} is", rest, subject)
+
+    def _product(self, step: Step, subject: str, first: Tree, second: Tree) -> Lines:
+        lines = self._claim(f"{subject.capitalize()} has the factor", first, "this factor")
+        return lines + self._remaining("The other factor is", second, "that factor")
+
+    def _summands(self, step: Step, subject: str, first: Tree, second: Tree) -> Lines:
+        lines = self._claim(f"One part of {subject} is", first, "this part")
+        return lines + self._remaining("The rest is", second, "the rest")
+
+    def _increasing(self, step: Step, subject: str, images: Tree) -> Lines:
         left, right, function = step.details
-        names = {"log": "logarithms", "exp": "exponentials", 2: "squares", 3: "cubes"}
-        images = names.get(
-            function, "values of w·exp(w)" if isinstance(function, str) else f"{function}th powers"
-        )
-        order = {"w0": ", which increases for w ≥ −1", "w-1": ", which decreases for w ≤ −1"}.get(
-            function, ""
-        )
-        lead = f"Compare {_shown(left)} with {_shown(right)} through their {images}{order}."
-        lines = _remaining_claim(f"{lead} The new difference is", premises[0], "the new difference")
-    elif step.rule == "naming":
+        names = _IMAGES.get(function, f"{function}th powers")
+        if function in ("w0", "w-1"):
+            trend, sign = ("increases", ">=") if function == "w0" else ("decreases", "<=")
+            where = self(Expr(sign, _W, number(-1)))
+            names = f"values of {self(_W * Expr('exp', _W))}, which {trend} for {where}"
+        lead = f"Compare {self(left)} with {self(right)} through their {names}."
+        return self._remaining(f"{lead} The new difference is", images, "the new difference")
+
+    def _naming(self, step: Step, subject: str, renamed: Tree) -> Lines:
         name, part = step.details
-        lead = f"Write {name} for {_shown(part)}."
+        new, lead = variable(name), f"Write {self(variable(name))} for {self(part)}"
         if part.expr.op in ("w0", "w-1"):
-            lead = f"{lead[:-1]}, so that {name}·exp({name}) = {text(part.expr.args[0])}."
-        lines = [lead, *_argument(premises[0], subject)]
-    else:
-        name, value = step.details
-        lines = _remaining_claim(
-            f"Here {name} = {_shown(value)}, so {subject} is", premises[0], subject
+            lead += f", so that {self(Relation(new * Expr('exp', new), '==', part.expr.args[0]))}"
+        return [f"{lead}.", *self._argument(renamed, subject)]
+
+    def _elimination(self, step: Step, subject: str, rest: Tree) -> Lines:
+        return self._remaining(
+            f"Here {self._equation(*step.details)}, so {subject} is", rest, subject
         )
-    for branch in tree.branches[:count]:
-        if not _is_leaf(branch):
-            lines += _claim("That step needs the sign of", branch, "this")
-    return lines
 
 
-def _remaining_claim(lead: str, tree: Tree, noun: str) -> Lines:
-    """State the one thing that is left to show."""
-    if _is_leaf(tree):
-        return _claim(lead, tree, noun)
-    return [
-        f"{lead} {_shown(tree.step.goal.term, tree.step.goal.region.samples)}.",
-        *_argument(tree, noun),
-    ]
-
-
-def _condition(fact: Fact) -> str:
+def _condition(fact: Fact) -> Expr:
     larger, smaller = (Term({m: c * s for m, c in fact.term if c * s > 0}) for s in (1, -1))
-    sign = {">": ">", ">=": "≥", "==": "="}[fact.sign]
     if not larger.variables:
-        larger, smaller, sign = smaller, larger, sign.translate(str.maketrans(">≥", "<≤"))
-    return f"{text(larger.expr)} {sign} {text(smaller.expr)}"
-
-
-def _shown(term: Term, samples: Samples | None = None) -> str:
-    """Write a term in its shortest form: multiplied out, factored, or factored in groups."""
-    try:
-        factored = ((head, *_factored(rest, samples)) for head, rest in groups(term).items())
-        ordered = sorted(factored, key=lambda part: part[1] < 0)
-        parts = [product_expr(c, merge((*powers, *head))) for head, c, powers in ordered]
-        forms = [
-            product_expr(*_factored(term, samples)),
-            *([Expr("add", *parts)] if len(parts) > 1 else []),
-        ]
-    except TooComplex:
-        forms = []
-    return min((text(_with_abs_and_powers(form, term)) for form in [*forms, term.expr]), key=len)
-
-
-def _with_abs_and_powers(expr: Expr, term: Term) -> Expr:
-    """Write √(u²) as |u|, and exp(r·log u) as a power of u."""
-    changes = {}
-    for atom in (atom for atom in term.atoms if atom.kind == "base"):
-        coefficient, powers = factor(atom.argument)
-        if coefficient == 1 and [k for _, k in powers] == [2]:
-            changes[atom.expr**HALF] = Expr("abs", powers[0][0].expr)
-    for part in expr.parts():
-        factors = part.args[0].args if part.op == "exp" and part.args[0].op == "mul" else ()
-        if factors and factors[-1].op == "log":
-            changes[part] = factors[-1].args[0] ** functools.reduce(Expr.__mul__, factors[:-1])
-    return expr.replace(changes)
-
-
-def _factored(term: Term, samples: Samples | None) -> tuple[Fraction, Monomial]:
-    """Factor a term, and turn round each sum that is negative on the region."""
-    coefficient, powers = factor(term)
-    turned = []
-    for atom, k in powers:
-        if samples and atom.kind == "base" and k % 1 == 0 and samples.seen(atom.term) == {-1}:
-            atom, coefficient = Atom("base", -atom.term), -coefficient if k % 2 else coefficient
-        turned.append((atom, k))
-    return coefficient, merge(turned)
+        return Expr(fact.sign.replace(">", "<"), shortest(smaller), shortest(larger))
+    return Expr(fact.sign, shortest(larger), shortest(smaller))

@@ -41,7 +41,7 @@ class Proof(str):
 
 @dataclass(frozen=True)
 class Link:
-    """One inequality of a chain, at the point where it had the least to spare.
+    """One comparison of a chain, or one part of an ``and``, at the point where it had the least to spare.
 
     Attributes
     ----------
@@ -89,9 +89,12 @@ class Result:
         The outcome in words.
     claim
         From `certify`, the exact statement that was read from the chain, with its hypotheses. It
-        is a string that a notebook typesets. It is None from `probe`, which only runs the chain.
+        is a string that a notebook typesets. It is None from `probe`.
     proof
         The argument, for a person to read. It is None unless `certify` proved the claim.
+    latex
+        From `certify`, the claim with its proof or its counterexample, to paste in a paper. It
+        needs the package amsmath.
     """
 
     holds: bool | None
@@ -104,10 +107,12 @@ class Result:
     _rows: tuple[tuple[str, str, str, str], ...] = field(default=(), compare=False)
     claim: Claim | None = None
     proof: Proof | None = None
+    latex: str | None = None
     #: The sentence of the summary that says how close the sides came. A page folds it away.
     _closeness: str = field(default="", compare=False)
     #: The first line of the chain's docstring.
     _about: str = field(default="", compare=False)
+    _hypothesis: str = field(default="", compare=False)
 
     def __bool__(self) -> bool:
         return self.holds is True
@@ -129,7 +134,8 @@ class Result:
             verdict = in_symbols(verdict)
             # Listed points and caveats stay in sight.
             if self._about and verdict.startswith("Proved for all") and ". " not in verdict:
-                verdict = f"Proved: {self._about}"
+                given = self._hypothesis and f" It assumes that {in_symbols(self._hypothesis)}."
+                verdict = f"Proved: {self._about}{given}"
             return folded(True, verdict, header, (), above + self.proof._repr_html_(), proved=True)
         if self.holds:
             lead = f"Examples only: {self._about}" if self._about else "Examples only."

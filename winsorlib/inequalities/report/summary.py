@@ -1,12 +1,11 @@
 """From the record of a search to a result, in numbers and in words."""
 
 from winsorlib._report import number, ratio
+from winsorlib.inequalities.kernel.expression import Expr
 from winsorlib.inequalities.reading.numbers import as_ordinary_mpf, mp, to_mpf, working_digits
 from winsorlib.inequalities.report.result import Link, Result
-from winsorlib.inequalities.search.coordinates import Point
-from winsorlib.inequalities.search.counterexamples import Finding
-from winsorlib.inequalities.search.gaps import Gap
-from winsorlib.inequalities.search.running import MAX_DIGITS
+from winsorlib.inequalities.search.chain import MAX_DIGITS, Finding, Gap
+from winsorlib.inequalities.search.coordinates import Reals
 from winsorlib.inequalities.search.survey import Search, Violation
 
 _FEWEST_POINTS = 20
@@ -15,8 +14,6 @@ _FEWEST_POINTS = 20
 def conclude(search: Search, violation: Violation | None) -> Result:
     """Return what a search found, given the point and the link of its counterexample."""
     chain, links, rows = search.chain, [], []
-    if violation:
-        violation = search.simplest(*violation), violation[1]
     for i in range(search.links):
         point = violation[0] if violation and violation[1] == i else search.tightest(i)
         gap, equality = (
@@ -35,23 +32,22 @@ def conclude(search: Search, violation: Violation | None) -> Result:
     doubts = [
         (point, link, finding)
         for (point, link), finding in search.findings.items()
-        if finding in (Finding.DOUBLE_PRECISION, Finding.BEYOND_THE_CAP, Finding.OTHER_VALUES)
+        if finding in (Finding.DOUBLE_PRECISION, Finding.BEYOND_THE_CAP)
     ]
     if violation:
         point, link = violation
         holds = False
-        long = any(hasattr(value, "_mpf_") for value in chain.values(point).values())
-        summary = (
-            f"Counterexample {'near' if long else 'at'} {chain.describe(point, 15)}: "
-            f"link {link + 1} has {_sides(search.gaps[point][link])}.{_caveat(search, point, link)}"
-        )
+        is_long = any(hasattr(x, "_mpf_") for x in chain.values(point).values())
+        place = "near" if is_long and not any(isinstance(x, Expr) for x in point) else "at"
+        failure = _failure(search.gaps[point][link], link)
+        summary = f"Counterexample {place} {chain.describe(point, 15)}: {failure}."
+        summary += " The chain computes in floats, so check this with mpmath." * chain.uses_floats
     elif doubts:
         point, link, finding = doubts[0]
         holds = None
         summary = f"Undecided. Link {link + 1} seems to fail at {chain.describe(point)}, "
-        summary += f"but {finding.value}"
-        summary += "" if summary.endswith("?") else "."
-    elif search.skipped and all(end.value for d in chain.domains for end in getattr(d, "ends", ())):
+        summary += f"but {finding.value}."
+    elif search.skipped and all(all(a.interval[:2]) for a in chain.axes if isinstance(a, Reals)):
         holds = None
         at = chain.describe(min(search.skipped))
         summary = f"Undecided. A value of the chain is too large at {at}; narrow the domain."
@@ -71,8 +67,6 @@ def conclude(search: Search, violation: Violation | None) -> Result:
     else:
         holds, closeness = True, _closeness(search, links)
         summary = f"{_coverage(search)} {closeness}".strip()
-        if Finding.FLOAT_CONSTANT in search.findings.values():
-            summary += f" {Finding.FLOAT_CONSTANT.value.capitalize()}."
         if search.skipped:
             summary += f" At {len(search.skipped):,} more points a value was too large to compute."
     counterexample = chain.values(violation[0]) if violation else None
@@ -80,23 +74,18 @@ def conclude(search: Search, violation: Violation | None) -> Result:
     return Result(*found, _rows=tuple(rows), _closeness=closeness, _about=chain.about)
 
 
-def _caveat(search: Search, point: Point, link: int) -> str:
-    """Warn where a float that no interval could watch may have caused a counterexample."""
-    if search.findings[point, link] is not Finding.VIOLATION and search.chain.uses_floats:
-        return " The chain computes in floats, so check this with mpmath."
-    if search.findings[point, link] is Finding.VIOLATION or search.chain.exact:
-        return ""
-    if search.gaps[point][link].slack > -1e-13:
-        return " If the chain uses a float such as 0.1 or 1/6, its rounding may be the cause."
-    return ""
+def _failure(gap: Gap, link: int) -> str:
+    if isinstance(gap.left, bool) and isinstance(gap.right, bool):
+        return "the statement is false"
+    return f"link {link + 1} has {_sides(gap)}" + ", and fails" * (not gap.size)
 
 
 def _coverage(search: Search) -> str:
     count = len(search.gaps)
     if not search.exhaustive or search.skipped:
-        return f"No counterexample in {count:,} point{'s' * (count > 1)}."
+        return f"No counterexample in {count:,} point{'s' * (count > 1)} of a numerical search."
     cases = f"all {count:,} cases" if count > 1 else "the only case"
-    return f"Holds in {cases}{', in exact arithmetic' if search.chain.exact else ''}."
+    return f"Holds in {cases}, by {'exact ' * search.chain.exact}numerical evaluation."
 
 
 def _closeness(search: Search, links: list[Link]) -> str:
@@ -144,8 +133,11 @@ def _sides(gap: Gap) -> str:
     if isinstance(gap.left, bool) and isinstance(gap.right, bool):
         return f"{gap.left} {sign} {gap.right}"
     left, right = to_mpf(gap.left), to_mpf(gap.right)
-    for digits in range(3, 9):
+    for digits in range(3, 16):
         if not gap.size or abs(gap.slack) * 10**digits > 20:
             return f"{number(left, digits)} {sign} {number(right, digits)}"
-    near = number(left), f"{number(left)} + {number(abs(gap.size), 2)}"
-    return f" {sign} ".join(near if gap.size > 0 else reversed(near))
+    near = number(left, 6)
+    if abs(left - mp.mpf(near)) > abs(gap.size) * 10:
+        return f"sides near {near}, and the {'right' if gap.size > 0 else 'left'} one is larger by {number(abs(gap.size), 2)}"
+    both = near, f"{near} + {number(abs(gap.size), 2)}"
+    return f" {sign} ".join(both if gap.size > 0 else reversed(both))

@@ -1,1 +1,1 @@
-"""The second stage: the search for a counterexample."""
+"""The search for a proof or a counterexample. A mistake here can lose a verdict, not make one."""

@@ -1,118 +1,110 @@
 """The values that one variable may take, and the ways to move about among them.
 
-A coordinate is exact: a Fraction in an interval, and an index in a range or a list.
+A coordinate is exact: a Fraction in an interval, or a constant that algebra found there; and an index in a range or a list.
 """
 
 import itertools
 import math
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
-import mpmath
-
 from winsorlib._report import number
 from winsorlib._typing import Real
 from winsorlib.inequalities.kernel import expression
-from winsorlib.inequalities.kernel.boxes import Span, exponent, outer_span
-from winsorlib.inequalities.kernel.expression import Expr, Relation, bit_size
-from winsorlib.inequalities.kernel.intervals import Intervals, decide
-from winsorlib.inequalities.reading.constants import Constant, exact_value
-from winsorlib.inequalities.reading.floats import read_constant
-from winsorlib.inequalities.reading.notation import End, parse_interval
+from winsorlib.inequalities.kernel.boxes import exponent
+from winsorlib.inequalities.kernel.claims import Interval, around
+from winsorlib.inequalities.kernel.expression import Expr, bit_size
+from winsorlib.inequalities.reading import domains
+from winsorlib.inequalities.reading.constants import Constant
 from winsorlib.inequalities.reading.numbers import Whole, mp, plainest, to_fraction, to_mpf
+from winsorlib.inequalities.reading.values import as_number, is_number
+from winsorlib.inequalities.report.formulas import text
 
 Coordinate: TypeAlias = Any
 Point: TypeAlias = tuple[Coordinate, ...]
 
-MAX_VARIABLES = 8
-
 # How many powers of ten the search goes towards an end, and towards 0.
 _DEPTH, _DEPTH_AT_ZERO = 30, 100
-_FAR = 1e30  # how far it goes towards infinity
+_FAR = 10**30  # how far it goes towards infinity
 _POWERS = (1, 2, 3, 4, 5, 6, 9, 12, 15, 20, 30, 50, 100, 200, 300)
-_ROUND = [0, 1, 2, 0.5, 3, 5, *(10.0 ** (sign * p) for p in _POWERS for sign in (-1, 1))]
+_ROUND = [
+    0,
+    1,
+    2,
+    Fraction(1, 2),
+    3,
+    5,
+    *(Fraction(10) ** (sign * p) for p in _POWERS for sign in (-1, 1)),
+]
 
 
 class Reals:
-    """An interval with exact `ends`. The search keeps to the coordinates from `low` to `high`.
+    """An interval. The search keeps to the coordinates from `low` to `high`.
 
     The coordinate of an open end stands for a point just inside.
     """
 
-    def __init__(self, ends: tuple[End, End], low: Fraction, high: Fraction) -> None:
-        self.ends, self.low, self.high = ends, low, high
-        self._unbounded = {x for x, end in zip((low, high), ends, strict=True) if not end.value}
+    def __init__(self, interval: Interval) -> None:
+        first, last, *are_open = self.interval = interval
+        inner = around(first).high if first else None, around(last).low if last else None
+        far = Fraction(_FAR) * 2 ** max([0, *(exponent(x) for x in inner if x)])
+        low, high = (
+            x if isinstance(x, Fraction) else side * far
+            for x, side in zip(inner, (-1, 1), strict=True)
+        )
+        self.low, self.high = low, high = min(low, high), high
+        self._unbounded = {x for x, end in ((low, first), (high, last)) if not end}
         self.size = 1 if low == high else math.inf
         # Things happen near the ends and near 0, so distances are measured from these.
         self._anchors = sorted({low, high, *([Fraction(0)] if low < 0 < high else [])})
         signed = (Fraction(sign * value) for value in _ROUND for sign in (1, -1))
         self._round = [value for value in dict.fromkeys(signed) if low <= value <= high]
         self._just_inside = {
-            x: x
-            + side
-            * (
-                _short(self._scale(x) / 10**_DEPTH)
-                if x
-                else self._scale(x) * Fraction(10.0**-_DEPTH_AT_ZERO)
-            )
-            for x, end, side in zip((low, high), ends, (1, -1), strict=True)
-            if end.value and end.is_open
+            x: x + side * self._scale(x) / 10 ** (_DEPTH if x else _DEPTH_AT_ZERO)
+            for x, is_open, side in zip((low, high), are_open, (1, -1), strict=True)
+            if is_open and x not in self._unbounded
         }
 
-    def value(self, x: Fraction) -> Real:
+    def value(self, x: Fraction | Expr) -> Real:
         """Return a coordinate as the reader sees it."""
-        return plainest(self._just_inside.get(x, x))
+        return Constant(x) if isinstance(x, Expr) else plainest(self._just_inside.get(x, x))
 
     def argument(self, x: Fraction) -> Real:
-        """Return a coordinate as the chain sees it."""
+        """Return a coordinate as a function that is run sees it."""
         return to_mpf(self._just_inside.get(x, x))
 
-    def intended_value(self, x: Fraction) -> Expr:
-        """Return the exact number that a coordinate stands for: 1/10 for the float 0.1."""
-        return exact_value(self.value(x)) or expression.number(self._just_inside.get(x, x))
+    def exact(self, x: Fraction | Expr) -> Any:
+        """Return the number that a coordinate stands for."""
+        if self.size == 1:
+            return self.interval.low
+        return x if isinstance(x, Expr) else self._just_inside.get(x, x)
 
-    def conditions(self, x: Expr) -> list[Relation]:
-        """Return the relations that put x in the interval."""
-        (low, low_open), (high, high_open) = self.ends
-        found = [Relation(low, "<" if low_open else "<=", x)] if low else []
-        return [*found, Relation(x, "<" if high_open else "<=", high)] if high else found
-
-    @property
-    def span(self) -> Span:
-        """A closed interval with rational ends that holds this one."""
-        (low, _), (high, _) = self.ends
-        return Span(
-            _around(low).low if low else -math.inf, _around(high).high if high else math.inf
-        )
-
-    @property
-    def extent(self) -> tuple[Real, Real]:
-        """The ends of `span`, as the reader sees them."""
-        low, high = (plainest(end) if isinstance(end, Fraction) else end for end in self.span[:2])
-        return low, high
-
-    def coordinate(self, value: Fraction) -> Fraction:
+    def coordinate(self, value: Expr) -> Fraction | Expr:
         """Return the coordinate of a number in the interval."""
-        return value
+        return value if value.fraction is None else value.fraction
 
-    def bits(self, x: Fraction) -> int:
+    def bits(self, x: Fraction | Expr) -> int:
         """Return how many bits it takes to add 1 to a coordinate exactly."""
-        return bit_size(self._just_inside.get(x, x))
+        return 0 if isinstance(x, Expr) else bit_size(self._just_inside.get(x, x))
 
-    def describe(self, x: Fraction, digits: int) -> str:
+    def describe(self, x: Fraction | Expr, digits: int) -> str:
         """Write a coordinate, as an offset if it is close to an end."""
+        if isinstance(x, Expr):
+            return text(x)
         x = self._just_inside.get(x, x)
+        if 1 < x.denominator < 1000 and 10**9 % x.denominator:
+            return str(x)
         if x in (self.low, self.high):
             # An end of 1.999999 must not read as the 2 that it was chosen to avoid.
-            return number(to_mpf(x), max(digits, 12) if _is_typed(x) else digits)
-        text = number(to_mpf(x), digits)
+            return number(to_mpf(x), max(digits, 12) if bit_size(x) < 100 else digits)
+        short = number(to_mpf(x), digits)
         for end in (self.low, self.high):
-            if text == number(to_mpf(end), digits):
-                return f"{text} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
-        return text
+            if short == number(to_mpf(end), digits):
+                return f"{short} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
+        return short
 
     def nearest(self, x: Fraction) -> Fraction:
         """Return a short coordinate close to a number, which may lie outside."""
@@ -160,9 +152,8 @@ class Reals:
         return end + _short(offset, 24 + max(0, -math.frexp(step)[1]))
 
     def rounded(self, x: Fraction, digits: int) -> Fraction:
-        """Return the float of a few digits that is nearest to x, or else an end."""
-        nearest = float(mp.nstr(to_mpf(x), digits))
-        return self._inside(Fraction(nearest)) if math.isfinite(nearest) else x
+        """Return the decimal of a few digits that is nearest to x, or else an end."""
+        return self._inside(Fraction(mp.nstr(to_mpf(x), digits)))
 
     def rounder(self, x: Fraction) -> Iterator[Fraction]:
         """Yield coordinates that are easier to read than x, the easiest first."""
@@ -175,7 +166,7 @@ class Reals:
         end = min(self._anchors, key=lambda anchor: abs(x - anchor))
         yield end
         for digits in (1, 2, 3):
-            yield self._inside(end + to_fraction(mp.mpf(mp.nstr(to_mpf(x - end), digits))))
+            yield self._inside(end + Fraction(mp.nstr(to_mpf(x - end), digits)))
 
     def _scale(self, anchor: Fraction) -> Fraction:
         return min(abs(anchor) or Fraction(1), self.high - self.low)
@@ -187,38 +178,38 @@ class Reals:
 class Choices:
     """A range or a list."""
 
-    def __init__(self, values: Sequence[Any]) -> None:
-        self.values = values
-        self.size = values.index(values[-1]) + 1 if isinstance(values, range) else len(values)
+    def __init__(self, domain: range | domains.Listed) -> None:
+        self.values, self._exact = (domain, domain) if isinstance(domain, range) else domain
+        self.size = domains.size(domain)
         self.low, self.high = 0, self.size - 1
-        self._indices = _interval((0, self.high))
+        self._indices = Reals(Interval(expression.ZERO, expression.number(self.high)))
 
     def value(self, i: int) -> Any:
         """Return a coordinate as the reader sees it."""
         return self.values[i]
 
     def argument(self, i: int) -> Any:
-        """Return a coordinate as the chain sees it. Fractions stay exact."""
+        """Return a coordinate as a function that is run sees it. Fractions stay exact."""
         value = self.values[i]
-        if isinstance(value, bool | Fraction) or not isinstance(value, numbers.Real):
-            return value
-        return Whole(int(value)) if isinstance(value, numbers.Integral) else to_mpf(value)
+        if isinstance(value, bool | Fraction) or not is_number(exact := self.exact(i)):
+            return to_mpf(value) if isinstance(value, float) else value
+        if isinstance(value, numbers.Integral):
+            return Whole(int(value))
+        return to_mpf(Constant(exact) if isinstance(exact, Expr) else exact)
 
-    @property
-    def extent(self) -> tuple[Any, Any]:
-        """The first value and the last."""
-        return self.values[0], self.values[-1]
+    def exact(self, i: int) -> Any:
+        """Return what the reader makes of a coordinate."""
+        return self._exact[i]
 
-    def coordinate(self, value: Fraction) -> int:
-        """Return the coordinate of a number in a range."""
-        return self.values.index(int(value))
+    def coordinate(self, value: Expr) -> int:
+        """Return the coordinate of a number in the domain."""
+        if isinstance(self.values, range):
+            return self.values.index(int(value.value))
+        return [as_number(exact) for exact in self._exact].index(value)
 
     def bits(self, i: int) -> int:
         """Return how many bits it takes to add 1 to a coordinate exactly."""
-        value = self.values[i]
-        if isinstance(value, numbers.Real) and mp.isfinite(value):
-            return bit_size(to_fraction(value))
-        return 0
+        return bit_size(exact) if isinstance(exact := self.exact(i), numbers.Rational) else 0  # type: ignore[arg-type]
 
     def describe(self, i: int, digits: int) -> str:
         """Write a coordinate."""
@@ -226,13 +217,6 @@ class Choices:
         if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
             return number(value, 15)
         return str(value)
-
-    def intended_value(self, i: int) -> Expr | None:
-        """Return the exact number that a coordinate stands for, if it is a finite number."""
-        value = self.values[i]
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not mp.isfinite(value):
-            return None
-        return exact_value(value) or expression.number(to_fraction(value))
 
     def distance_to_end(self, i: int) -> Fraction:
         """Return 0: there is nothing between one value and the next."""
@@ -264,92 +248,7 @@ class Choices:
                     yield self.values.index(round(value, -places))
 
 
-Domain: TypeAlias = Reals | Choices
-
-
-def parse(name: str, domain: Any) -> Domain:
-    """Return the domain of the variable `name`, or say what is wrong with it."""
-    if isinstance(domain, range | list):
-        if not domain:
-            raise ValueError(f"the domain of {name} is empty: {name}={domain!r}")
-        if isinstance(domain, list) and any(isinstance(v, numbers.Real) and v != v for v in domain):
-            raise ValueError(f"the domain of {name} holds NaN: {name}={domain!r}")
-        return Choices(domain)
-    if not (isinstance(domain, str) or (isinstance(domain, tuple) and len(domain) == 2)):
-        raise TypeError(
-            f'the domain of {name} must be an interval such as "(0, inf)", a pair (low, high), '
-            f"a range or a list of values, got {name}={domain!r}"
-        )
-    for end in () if isinstance(domain, str) else domain:
-        if isinstance(end, bool) or not isinstance(end, numbers.Real | mpmath.mp.constant):
-            raise TypeError(f"the ends of {name} must be real numbers, got {name}={domain!r}")
-    try:
-        return _interval(domain)
-    except (ValueError, OverflowError) as error:
-        raise ValueError(f"the domain {name}={domain!r} is bad: {error}") from None
-
-
-def _interval(domain: Any) -> Reals:
-    if isinstance(domain, str):
-        ends, given = parse_interval(domain), [None, None]
-    else:
-        if not domain[0] <= domain[1] or domain[0] == math.inf or domain[1] == -math.inf:
-            raise ValueError("it must have low <= high, and no NaN")
-        given = [end if mp.isfinite(end) else None for end in domain]
-        low_end, high_end = (End(_exact_end(end), end is None) for end in given)
-        ends = low_end, high_end
-    (first, first_open), (last, last_open) = ends
-    if first and last and not decide(Relation(first, "<", last), {}):
-        if isinstance(domain, str) and (first is not last or first_open or last_open):
-            raise ValueError(
-                "it is empty; it must have low <= high, and closed ends if they are equal"
-            )
-        return Reals(ends, *(_coordinate(first, value, 0) for value in given))
-    inner = [
-        end and _coordinate(end, x, side)
-        for end, x, side in zip((first, last), given, (1, -1), strict=True)
-    ]
-    far = Fraction(_FAR) * 2 ** max([0, *(exponent(x) for x in inner if x)])
-    low, high = (
-        x if isinstance(x, Fraction) else side * far for x, side in zip(inner, (-1, 1), strict=True)
-    )
-    if low >= high:
-        raise ValueError("its ends are too close to be told apart")
-    return Reals(ends, low, high)
-
-
-def _exact_end(end: Any) -> Expr | None:
-    return None if end is None else exact_value(end) or read_constant(end)
-
-
-def _coordinate(end: Expr, given: Any, inward: int) -> Fraction:
-    """Return a float that was typed as it is, and else a fraction at an end or just inside it."""
-    if (
-        given is not None
-        and (end.fraction is not None or not inward)
-        and not isinstance(given, Constant)
-    ):
-        return to_fraction(given)
-    inside = _around(end).high if inward > 0 else _around(end).low
-    if (
-        not isinstance(inside, Fraction)
-        or _around(end).width > 1 + abs(inside)
-        or bit_size(inside) > 50_000
-    ):
-        raise ValueError("an end is too large")
-    return inside
-
-
-def _around(end: Expr) -> Span:
-    if end.fraction is not None:
-        return Span(end.fraction, end.fraction)
-    return outer_span(Intervals({}, 1024).bounds(end), 200, reach=40_000)
-
-
-def _is_typed(x: Fraction) -> bool:
-    """Return whether a number is a float that twelve digits give in full."""
-    value = plainest(x)
-    return isinstance(value, float) and float(f"{value:.12g}") == value
+Axis: TypeAlias = Reals | Choices
 
 
 def _short(x: Fraction, bits: int = 24) -> Fraction:

@@ -8,9 +8,8 @@ import numpy as np
 
 from winsorlib._typing import Real
 from winsorlib.inequalities.reading.numbers import mp, to_fraction, to_mpf, working_digits
+from winsorlib.inequalities.search.chain import MAX_DIGITS, ChainError, Gap
 from winsorlib.inequalities.search.coordinates import Point
-from winsorlib.inequalities.search.gaps import Gap, measure
-from winsorlib.inequalities.search.running import MAX_DIGITS, ChainError
 from winsorlib.inequalities.search.simplex import simplex_search
 from winsorlib.inequalities.search.survey import Search, Violation
 
@@ -116,7 +115,7 @@ def _local_minima(points: list[Point], heights: list[Real]) -> list[Point]:
 
 def _search_along_axes(search: Search, link: int, height: Height, point: Point) -> Point:
     """Step along each axis in turn, further after a success and less far after a failure."""
-    domains, level = search.chain.domains, height(search.gaps[point][link])
+    domains, level = search.chain.axes, height(search.gaps[point][link])
     steps, levels, ties = [1.0] * len(domains), [level], set()
     for _ in range(_MAX_SWEEPS):
         for i, domain in enumerate(domains):
@@ -143,7 +142,7 @@ def _refine_by_newton(search: Search, link: int, height: Height, point: Point) -
     """Take Newton steps, which can find a dip only 1e-50 wide where two curves touch."""
     for _ in range(10):
         gap = search.gaps[point][link]
-        if search.is_spent or height(gap) < mp.mpf(10) ** (-MAX_DIGITS // 4):
+        if search.is_spent or min(height(gap), gap.size) < mp.mpf(10) ** (-MAX_DIGITS // 4):
             break
         trial = _newton_step(search, link, height, point)
         gaps = search.gaps_at(trial) if trial else None
@@ -155,7 +154,7 @@ def _refine_by_newton(search: Search, link: int, height: Height, point: Point) -
 
 def _newton_step(search: Search, link: int, height: Height, point: Point) -> Point | None:
     chain, gap = search.chain, search.gaps[point][link]
-    rooms = [domain.distance_to_end(x) for domain, x in zip(chain.domains, point, strict=True)]
+    rooms = [domain.distance_to_end(x) for domain, x in zip(chain.axes, point, strict=True)]
     free = [i for i, distance_to_end in enumerate(rooms) if distance_to_end]
     if not free:
         return None
@@ -172,7 +171,7 @@ def _newton_step(search: Search, link: int, height: Height, point: Point) -> Poi
         trial = moved(offsets)
         if not chain.admits(trial, digits):
             raise ChainError
-        return height(measure(chain, trial, digits)[link])
+        return height(chain.measure(trial, digits)[link])
 
     with working_digits(digits):
         try:

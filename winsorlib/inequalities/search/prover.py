@@ -1,5 +1,6 @@
-"""Everything that a claim obliges the prover to show, and the order of the attempts at it."""
+"""The order of the attempts at a claim's obligations, and their budgets."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -7,66 +8,44 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from winsorlib.inequalities.kernel.boxes import Spans
-from winsorlib.inequalities.kernel.expression import ONE, PI, ZERO, Expr, Relation, TooComplex
-from winsorlib.inequalities.kernel.intervals import Intervals, decide
+from winsorlib.inequalities.kernel.boxes import Span, Spans
+from winsorlib.inequalities.kernel.claims import Claim
+from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, PI, Expr, TooComplex
+from winsorlib.inequalities.kernel.obligations import (
+    Obligation,
+    by_algebra,
+    by_cutting,
+    by_intervals,
+    task,
+)
 from winsorlib.inequalities.kernel.region import Budget, OutOfWork, Region
-from winsorlib.inequalities.kernel.rules import Goal, Tree
-from winsorlib.inequalities.kernel.subdivision import Subdivision
-from winsorlib.inequalities.reading.cases import Case
-from winsorlib.inequalities.reading.reading import Event, Path
+from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
+from winsorlib.inequalities.kernel.terms import ONE
+from winsorlib.inequalities.kernel.verdicts import Verdict, accept
+from winsorlib.inequalities.search.samples import Sampling
 from winsorlib.inequalities.search.strategy import Strategy
 
-#: The budgets of one call of `certify`. Each takes about three seconds.
-ALGEBRA_WORK, INTERVAL_WORK = 320_000, 800_000
-IMPOSSIBLE = Relation(ONE, "<=", ZERO)
+#: The budgets of one call of `certify`. A unit of algebra takes about ten microseconds.
+ALGEBRA_WORK, INTERVAL_WORK, BRANCHING_WORK, PIECEWISE_WORK = 320_000, 500_000, 60_000, 100_000
 
-_MANY_CASES = 20
+_MANY_CASES, _MAX_CUTS = 20, 3
 
 
 @dataclass(eq=False)
-class Obligation:
-    """`claim` holds at each point of a case where the `events` do.
+class Attempt:
+    """How far the work on an obligation has come."""
 
-    It is a link of the chain, counted from 0; or, if `link` is None, it keeps a side defined.
-    """
-
-    case: Case
-    events: tuple[Event, ...]
-    claim: Relation
-    link: int | None
-    #: The proof, by the rules or on so many pieces in intervals.
-    trees: tuple[Tree, ...] = ()
-    pieces: int = 0
-    #: What the trees show, if that is not the claim: the opposite of one of the events.
-    instead: Relation | None = None
-    #: The boxes outside which the claim is proved, and a point at which it fails.
+    obligation: Obligation
+    tree: Tree | None = None
+    #: The boxes outside which it is proved, and a point at which it seems to fail.
     left: list[Spans] = field(default_factory=list)
     failure: dict[str, Fraction] | None = None
+    pieces: int = 1
 
 
-def obligations(cases: Sequence[Case], *, contradiction: bool = False) -> list[Obligation]:
-    """Return what must be shown for a claim; or to show that no point meets its hypotheses."""
-    if contradiction:
-        cases = [case._replace(paths=[Path((), None)]) for case in cases]
-    return [
-        Obligation(case, *key, left=[case.box])
-        for case in cases
-        for key in dict.fromkeys(_of_case(case))
-    ]
-
-
-def _of_case(case: Case) -> Iterator[tuple[tuple[Event, ...], Relation, int | None]]:
-    for hypotheses in case.hypotheses:
-        for path in case.paths if hypotheses.values == (ONE,) else [None]:
-            events = hypotheses.events + (path.events if path else ())
-            for i, event in enumerate(events):
-                if event.kind == "need":
-                    yield events[:i], event.relation, None
-            if (path or hypotheses).values is None:
-                yield events, IMPOSSIBLE, None
-            for link, (left, right) in enumerate(itertools.pairwise((path and path.values) or ())):
-                yield events, Relation(left, "<=", right), link
+def new_root(work: int = 0) -> Region:
+    """Return the region of no variables, from which all others are made."""
+    return Region((), (), Budget(work, Sampling()))
 
 
 class Prover:
@@ -74,123 +53,172 @@ class Prover:
 
     def __init__(self) -> None:
         self._algebra, self._intervals = ALGEBRA_WORK, INTERVAL_WORK
+        self._branching = new_root(BRANCHING_WORK)
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        self._root, self._strategy = Region((), (), Budget(0)), Strategy()
+        self._root, self._strategy = new_root(), Strategy()
 
-    def first_round(self, pending: Sequence[Obligation]) -> None:
+    def first_round(self, claims: Sequence[Claim], *, ranges_too: bool = False) -> "Round":
         """Prove what yields to a short argument, or to a few pieces."""
-        many = len({id(obligation.case) for obligation in pending}) > _MANY_CASES
-        for obligation in pending:
-            self._by_one_enclosure(obligation)
-            if many and obligation.case.box:
-                self._by_intervals(obligation, INTERVAL_WORK // 100)
-            self._by_rules(obligation, range(3), ALGEBRA_WORK // 6)
-            self._by_intervals(obligation, INTERVAL_WORK // 20)
+        found = Round(claims, self._branching, ranges_too)
+        self._branching.budget.solver.release()
+        many = len({id(attempt.obligation.case) for attempt in found.attempts}) > _MANY_CASES
+        for attempt in found.attempts:
+            self._by_intervals(attempt, 0)
+            if many and attempt.obligation.box:
+                self._by_intervals(attempt, INTERVAL_WORK // 60)
+            self._by_rules(attempt, range(3), ALGEBRA_WORK // 6)
+            self._by_intervals(attempt, INTERVAL_WORK // 15)
         self._root.budget.solver.release()
+        return found
 
-    def second_round(self, pending: Sequence[Obligation]) -> None:
+    def second_round(self, pending: "Round") -> None:
         """Spend the rest of the budgets."""
-        for obligation in pending:
-            self._by_rules(obligation, range(8), ALGEBRA_WORK)
+        for attempt in pending.open:
+            self._by_rules(attempt, range(8), ALGEBRA_WORK)
+        left = pending.open
+        for i, attempt in enumerate(left):
+            self._by_intervals(attempt, self._intervals * 3 // 4 // min(len(left) - i, 2))
+        self._algebra = PIECEWISE_WORK
+        for attempt in pending.open:
+            self._piecewise(attempt)
         self._root.budget.solver.release()
-        left = [obligation for obligation in pending if obligation.left]
-        for i, obligation in enumerate(left):
-            self._by_intervals(obligation, self._intervals // min(len(left) - i, 2))
 
-    def _by_one_enclosure(self, obligation: Obligation) -> None:
-        claim, box = obligation.claim, obligation.case.box
-        if claim.gap.variables:
-            holds = Intervals({name: span.bounds(64) for name, span in box.items()}, 64).decide(
-                claim
+    def _piecewise(self, attempt: Attempt) -> None:
+        """Cut the box at simple numbers, and try each piece. That also shows where the trouble is."""
+        layers = [[attempt]]
+        steps: dict[Attempt, tuple[Step, list[Attempt]]] = {}
+        for depth in range(_MAX_CUTS):
+            for whole in (a for a in layers[-1] if not a.tree and a.failure is None):
+                if cut := _simplest_cut(whole, depth):
+                    step = by_cutting(whole.obligation, *cut)
+                    halves = [
+                        Attempt(half, left=_inside(whole.left, half.box)) for half in step.premises
+                    ]
+                    steps[whole] = step, halves
+                    for half in halves:
+                        self._by_intervals(half, 0 if half.left else INTERVAL_WORK // 50)
+                        self._by_rules(half, range(3), PIECEWISE_WORK // 10)
+            layers.append(
+                [half for whole in layers[-1] if whole in steps for half in steps[whole][1]]
             )
-        elif self._intervals > 0:
-            self._intervals -= min(claim.gap.size, 1000) * (claim.gap.fraction is None)
-            holds = decide(claim, {})
-        else:
-            holds = None
-        if holds:
-            obligation.pieces, obligation.left = 1, []
+        for whole, (step, halves) in reversed(steps.items()):
+            whole.left = [box for half in halves for box in half.left]
+            if all(trees := [half.tree for half in halves]):
+                whole.tree = Tree(step, tuple(filter(None, trees)))
+            elif not whole.left:
+                whole.left = [half.obligation.box for half in halves if not half.tree]
 
-    def _by_intervals(self, obligation: Obligation, allowance: int) -> None:
-        if not obligation.left or obligation.failure is not None or self._intervals <= 0:
+    def _by_intervals(self, attempt: Attempt, allowance: int) -> None:
+        obligation = attempt.obligation
+        gap, box = obligation.relation.gap, obligation.box
+        if attempt.tree or attempt.failure is not None:
             return
-        case = obligation.case
-        branches = (event.relation for event in obligation.events if event.kind != "need")
-        # Inside the box, a closed rational end says nothing more.
-        edges = (c for c in case.conditions if c.sign == "<" or not _is_rational(c))
+        if self._intervals <= 0 and gap.fraction is None:
+            return
         # Intervals seldom reach infinity, so there they serve mostly to say where the trouble is.
-        if any(case.box[name].width == math.inf for name in obligation.claim.gap.variables):
+        if any(box[name].width == math.inf for name in gap.variables):
             allowance //= 5
-        work = min(allowance, self._intervals)
-        attempt = Subdivision(obligation.claim, [*edges, *branches], case.box, work)
-        self._intervals -= attempt.work
-        obligation.pieces, obligation.left, obligation.failure = (
-            attempt.pieces,
-            attempt.left,
-            attempt.failure,
-        )
+        step, subdivision = by_intervals(obligation, max(min(allowance, self._intervals), 0))
+        self._intervals -= min(gap.size, 5000) * (gap.fraction is None)
+        if subdivision:
+            self._intervals -= subdivision.work
+            attempt.pieces, attempt.failure = subdivision.pieces, subdivision.failure
+            attempt.left = subdivision.left
+        if step:
+            attempt.tree, attempt.left = Tree(step), []
 
-    def _by_rules(self, obligation: Obligation, depths: range, allowance: int) -> None:
-        if not obligation.left or obligation.failure is not None or self._algebra <= 0:
+    def _by_rules(self, attempt: Attempt, depths: range, allowance: int) -> None:
+        if attempt.tree or attempt.failure is not None or self._algebra <= 0:
             return
         budget = self._root.budget
         budget.left = allowance = min(allowance, self._algebra)
         try:
-            ways = list(self._sufficient_goals(obligation))
-            for depth, (instead, goals) in itertools.product(depths, ways):
-                part = _shared_subexpression((instead or obligation.claim).gap)
-                found = list(self._proofs(goals, part, depth))
-                if len(found) == len(goals) and all(map(Tree.proves, found, goals)):
-                    obligation.trees, obligation.instead = tuple(found), instead
-                    obligation.left = []
+            ways = _promising(by_algebra(attempt.obligation, self._root))
+            for depth, step in itertools.product(depths, ways):
+                part = _shared_subexpression((step.details[0] or attempt.obligation.relation).gap)
+                found = tuple(self._proofs(step.premises, part, depth))
+                if len(found) == len(step.premises):
+                    attempt.tree, attempt.left, attempt.pieces = Tree(step, found), [], 1
                     break
         except (ArithmeticError, TooComplex):
-            pass
+            budget.left = min(budget.left, allowance * 9 // 10)
         except (OutOfWork, RecursionError):
             budget.solver.release()
             self._start_afresh()  # An attempt that was cut short must not count as tried.
         self._algebra -= allowance - budget.left
 
-    def _proofs(self, goals: list[Goal], part: Expr | None, depth: int) -> Iterator[Tree]:
+    def _proofs(self, goals: Sequence[Goal], part: Expr | None, depth: int) -> Iterator[Tree]:
         """Yield a proof of each goal, and stop at the first that has none."""
         for goal in goals:
             tree = self._strategy.prove(goal, 0)
             if not tree and part and depth:
-                tree = self._strategy.prove_by_naming(goal, goal.region.expand(part), depth)
+                with contextlib.suppress(ArithmeticError, TooComplex):
+                    tree = self._strategy.prove_by_naming(goal, goal.region.expand(part), depth)
             # With a part that can be named, a deep search without the name is the last resort.
-            if not (
-                tree := tree
-                or self._strategy.prove(goal, max(depth - 4, 1) if part and depth else depth)
-            ):
+            tree = tree or self._strategy.prove(
+                goal, max(depth - 4, 1) if part and depth else depth
+            )
+            if not tree:
                 return
             yield tree
 
-    def _sufficient_goals(
-        self, obligation: Obligation
-    ) -> Iterator[tuple[Relation | None, list[Goal]]]:
-        """Yield lists of goals, each of which would meet the obligation."""
-        region = self._root.replaced(tuple(obligation.case.box), ())
-        for condition in obligation.case.conditions:
-            region = region.given(region.fact(condition))
-        forks = []
-        for kind, relation in obligation.events:
-            fact = region.fact(relation)
-            if kind != "need":
-                forks.append((region, relation.negated()))
-            elif (
-                region.sign(fact.term)
-                if fact.sign == "!="
-                else region.shows(fact.term, fact.sign == ">")
-            ):
-                continue
-            region = region.given(fact)
-        yield from ((None, goals) for goals in _goals(obligation.claim, region))
-        # A path that no point takes needs no proof.
-        if obligation.claim.gap.fraction is not None or not len(region.samples):
-            for before, opposite in reversed(forks[-6:]):
-                yield from ((opposite, goals) for goals in _goals(opposite, before))
+
+class Round:
+    """The attempts at all the obligations of some claims."""
+
+    def __init__(self, claims: Sequence[Claim], root: Region, ranges_too: bool) -> None:
+        self._task = task(claims, root, ranges_too=ranges_too)
+        self.attempts = [Attempt(o, left=[o.box]) for o in self._task.obligations]
+
+    @property
+    def open(self) -> list[Attempt]:
+        """The attempts that have no proof yet."""
+        return [attempt for attempt in self.attempts if not attempt.tree]
+
+    def verdict(self) -> Verdict | None:
+        """Hand the proofs to the kernel."""
+        return accept(self._task, {a.obligation: a.tree for a in self.attempts if a.tree})
+
+
+def _promising(steps: Iterator[Step]) -> list[Step]:
+    """Order the ways to meet an obligation. A branch is argued away only if it seems empty."""
+    found, seems_empty = list[Step](), True
+    for step in steps:
+        instead, (goal, *_) = step.details[0], step.premises
+        if not found:
+            seems_empty = not goal.region.seen(ONE) or (goal.term.fraction or 0) < 0
+        if instead is None or seems_empty:
+            found.insert(0 if instead == IMPOSSIBLE else len(found), step)
+        if not (seems_empty or step.goal.earlier or step.goal.relation.sign == "!="):
+            break
+    return found
+
+
+def _simplest_cut(attempt: Attempt, depth: int) -> tuple[str, Fraction] | None:
+    """Return a variable and a number that divide what is left. The variables take turns."""
+    obligation, cuts = attempt.obligation, []
+    for name, span in obligation.box.items():
+        if name in obligation.relation.gap.variables and not span.step and attempt.left:
+            low, high = (f(box[name][i] for box in attempt.left) for i, f in enumerate((min, max)))
+            simple = [Fraction(x) for x in (0, 1, -1) if low < x < high]
+            cuts += [(name, cut) for cut in simple or [h.high for h in Span(low, high).halves()]][
+                :1
+            ]
+    return cuts[depth % len(cuts)] if cuts else None  # type: ignore[return-value]
+
+
+def _inside(boxes: list[Spans], outer: Spans) -> list[Spans]:
+    """Return the parts of some boxes that reach into another."""
+    parts = (
+        {
+            n: s._replace(low=max(s.low, outer[n].low), high=min(s.high, outer[n].high))
+            for n, s in box.items()
+        }
+        for box in boxes
+    )
+    return [box for box in parts if all(span.low <= span.high for span in box.values())]
 
 
 @functools.lru_cache(256)
@@ -200,20 +228,3 @@ def _shared_subexpression(expr: Expr) -> Expr | None:
     hidden = {part: len(expr.variables - expr.replace({part: PI}).variables) for part in parts}
     parts = [part for part in parts if hidden[part] > 1 and 2 * part.size < expr.size]
     return max(parts, key=lambda part: (hidden[part], -part.size), default=None)
-
-
-def _is_rational(relation: Relation) -> bool:
-    return all(side.op in ("number", "variable") for side in (relation.left, relation.right))
-
-
-def _goals(relation: Relation, region: Region) -> Iterator[list[Goal]]:
-    try:
-        term, sign = region.fact(relation)
-    except (ArithmeticError, TooComplex):
-        return
-    if sign == "==":
-        yield [Goal(term, False, region), Goal(-term, False, region)]
-    elif sign == "!=":
-        yield from ([Goal(form, True, region)] for form in (term, -term, term * term))
-    else:
-        yield [Goal(term, sign == ">", region)]

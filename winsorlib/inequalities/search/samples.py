@@ -5,12 +5,14 @@ They guide the search and spare it hopeless attempts. Nothing is ever proved by 
 
 import functools
 import math
+import weakref
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from winsorlib.inequalities.kernel.expression import variable
+from winsorlib.inequalities.kernel.region import Region
 from winsorlib.inequalities.kernel.solver import Fact
 from winsorlib.inequalities.kernel.terms import Atom, Term
 
@@ -44,6 +46,7 @@ class Samples:
         kept = np.flatnonzero(inside)[:_KEPT]
         self.points = {name: values[kept] for name, values in self.points.items()}
         self._values, self._count = {}, len(kept)
+        self._seen: dict[Term, set[int]] = {}
 
     def __len__(self) -> int:
         return self._count
@@ -56,12 +59,10 @@ class Samples:
 
     def seen(self, term: Term) -> set[int]:
         """Return which of the signs −1 and 1 a term takes."""
-        signs = self.signs(term)
-        return {sign for sign in (-1, 1) if (signs == sign).any()}
-
-    def contradict(self, term: Term) -> bool:
-        """Return whether a term is negative at some point, so that a proof is not worth trying."""
-        return -1 in self.seen(term)
+        if term not in self._seen:
+            signs = self.signs(term)
+            self._seen[term] = {sign for sign in (-1, 1) if (signs == sign).any()}
+        return self._seen[term]
 
     def _evaluate(self, term: Term) -> tuple[Floats, Floats]:
         """Return the values of a term, and an estimate of their errors."""
@@ -82,12 +83,8 @@ class Samples:
         """Return the values of an atom, and their relative errors."""
         if atom not in self._values:
             if atom.kind == "leaf":
-                leaf = atom.expr
-                if leaf.variables:
-                    value = self.points[leaf.value]
-                else:
-                    value = np.full(self._count, as_float(leaf.value[0]) if leaf.value else np.pi)
-                spread = np.full(self._count, 1e-12 * (leaf.op == "about"))
+                value = self.points.get(atom.expr.value, np.full(self._count, np.pi))
+                spread = np.zeros(self._count)
             else:
                 u, error = self._evaluate(atom.argument)
                 value = _function(atom.kind, u)
@@ -95,6 +92,30 @@ class Samples:
                 spread += 1e-7 * (atom.kind in ("w0", "w-1"))  # SciPy's error near −1/e
             self._values[atom] = value, spread
         return self._values[atom]
+
+
+class Sampling:
+    """Guides the kernel by the samples of each region."""
+
+    def seen(self, region: Region, term: Term) -> set[int]:
+        """Return which of the signs −1 and 1 a term takes at them."""
+        return samples_of(region).seen(term)
+
+    def seems_negative(self, region: Region, term: Term) -> bool:
+        """Return whether a term is negative at one of them."""
+        return -1 in self.seen(region, term)
+
+
+_SAMPLES: "weakref.WeakKeyDictionary[Region, Samples]" = weakref.WeakKeyDictionary()
+
+
+def samples_of(region: Region) -> Samples:
+    """Return some points of a region."""
+    if (found := _SAMPLES.get(region)) is None:
+        region.budget.spend(60 + sum(10 * len(fact.term) for fact in region.facts))
+        box = {name: (as_float(span.low), as_float(span.high)) for name, span in region.box.items()}
+        found = _SAMPLES[region] = Samples(box, region.facts)
+    return found
 
 
 def as_float(value: object) -> float:

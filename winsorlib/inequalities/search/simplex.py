@@ -26,7 +26,7 @@ def simplex_search(
     chain = search.chain
     free = {
         i: d
-        for i, d in enumerate(chain.domains)
+        for i, d in enumerate(chain.axes)
         if isinstance(d, Reals) and 1e-100 < d.high - d.low < 1e100
     }
     if len(free) < 2:

@@ -11,7 +11,7 @@ from winsorlib.inequalities.kernel import rules
 from winsorlib.inequalities.kernel.calculus import derivative
 from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.kernel.limits import Limit
-from winsorlib.inequalities.kernel.rules import Goal, Step, Tree
+from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
 from winsorlib.inequalities.kernel.terms import (
     ONE,
     Atom,
@@ -108,10 +108,10 @@ class Strategy:
                         return
                     break
         if pivot := suggest.unresolved_sign(goal):
-            if len(seen := region.samples.seen(pivot)) == 1:
+            if len(seen := region.seen(pivot)) == 1:
                 yield self._complete(self._step(rules.lemma, goal, pivot * min(seen)), depth)
             yield self._complete(self._step(rules.cases, goal, pivot, zero_apart=False), depth)
-        if not len(region.samples):
+        if not region.seen(ONE):
             yield self._complete(self._step(rules.algebra, goal, _SOLVER_EFFORT), 0)
         if not term.variables:
             return
@@ -125,7 +125,7 @@ class Strategy:
             return
         # The core is the term without its factors of known sign.
         core = functools.reduce(Term.__mul__, unsigned, ONE)
-        core = -core if -1 in region.samples.seen(suggest.quotient(term, core)) else core
+        core = -core if -1 in region.seen(suggest.quotient(term, core)) else core
         if len(unsigned) > 1 and term.is_algebraic:
             yield self._by_factors(goal, unsigned, depth)
         if w := next((a for a in core.atoms if a.kind in ("w0", "w-1") and a.variables), None):
@@ -139,7 +139,7 @@ class Strategy:
         if len(term.variables) > 1 and suggest.is_sum_of_exponentials(core):
             # Logarithms make these far simpler, at no cost in depth.
             yield from self._by_comparisons(goal, core, depth + 1)
-            signs = [region.samples.seen(part) for part in groups(core).values()]
+            signs = [region.seen(part) for part in groups(core).values()]
             if depth < _PATIENT_DEPTH and signs in ([{1}, {-1}], [{-1}, {1}]):
                 return
         yield from self._by_derivatives(goal, core, depth, may_cut=False)
@@ -170,7 +170,7 @@ class Strategy:
 
     def _by_factors(self, goal: Goal, unsigned: list[Term], depth: int) -> Tree | None:
         first = min(unsigned, key=lambda part: (not part.is_algebraic, len(part.key)))
-        seen = goal.region.samples.seen(first)
+        seen = goal.region.seen(first)
         if len(seen) == 2:
             return self._complete(self._step(rules.cases, goal, first, zero_apart=False), depth)
         first = first * min(seen, default=1)
@@ -187,12 +187,12 @@ class Strategy:
             if (value := multiplier.fraction) is not None:
                 return then(goal) if value else None
             for atom, k in factor(multiplier)[1]:
-                mixed = len(region.samples.seen(atom.term)) == 2
+                mixed = len(region.seen(atom.term)) == 2
                 divides = k > 0 and (strict or atom in form.atoms)
                 if atom.is_algebraic and (mixed or (divides and not region.sign(atom.term))):
                     step = self._step(rules.cases, goal, atom.term, zero_apart=True)
                     return self._complete(step, depth)
-            if -1 in region.samples.seen(multiplier):
+            if -1 in region.seen(multiplier):
                 multiplier, form = -multiplier, -form
         except suggest.FAILURES:
             return None
@@ -235,7 +235,7 @@ class Strategy:
             return
         # Most of the work went into the numerator, which can be far longer than the term.
         region.budget.spend(30 * (len(slope) + sum(len(atom.term) for atom, _ in factor(slope)[1])))
-        seen = region.samples.seen(slope)
+        seen = region.seen(slope)
         if len(seen) < 2:
             for side in sorted(seen) or (1, -1):
                 starts: list[Limit] = [bound.value for bound in reversed(region.bounds(name, side))]

@@ -13,7 +13,7 @@ from winsorlib.inequalities.kernel.enclosures import around, signs
 from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.kernel.intervals import Intervals
 from winsorlib.inequalities.kernel.region import Region
-from winsorlib.inequalities.kernel.rules import Goal
+from winsorlib.inequalities.kernel.steps import Goal
 from winsorlib.inequalities.kernel.terms import (
     ONE,
     ZERO,
@@ -28,6 +28,7 @@ from winsorlib.inequalities.kernel.terms import (
     variable,
     with_common_denominators,
 )
+from winsorlib.inequalities.search.samples import samples_of
 
 #: The errors that end one attempt, and not the search.
 FAILURES = (ArithmeticError, TooComplex)
@@ -41,8 +42,8 @@ def new_name(region: Region, letters: str) -> str:
 
 def seems_false(goal: Goal) -> bool:
     """Return whether the samples speak against a goal."""
-    samples = goal.region.samples
-    return samples.contradict(goal.term) or (goal.strict and not goal.term and len(samples) > 0)
+    term, strict, region = goal
+    return -1 in region.seen(term) or (strict and not term and bool(region.seen(ONE)))
 
 
 def quotient(a: Term, b: Term) -> Term:
@@ -54,7 +55,7 @@ def quotient(a: Term, b: Term) -> Term:
 def bound_on(w: Atom, core: Term, region: Region) -> tuple[Term, int] | None:
     """Return B and 1 if the core says that w ≥ B, or B and −1 if it says that w ≤ B."""
     slope = Term({tuple(p for p in m if p != (w, 1)): c for m, c in core if (w, 1) in m})
-    rest, seen = core - slope * w.term, region.samples.seen(slope)
+    rest, seen = core - slope * w.term, region.seen(slope)
     if w in (*slope.atoms, *rest.atoms) or len(seen) != 1:
         return None
     return with_common_denominators(-rest / slope), min(seen)
@@ -134,7 +135,7 @@ def comparisons(core: Term, region: Region) -> Iterator[tuple[Term, str | int]]:
     kinds = {atom.kind for atom in core.atoms if not atom.is_algebraic}
     if not kinds and any(atom.kind == "base" and k >= 2 for m, _ in core for atom, k in m):
         parts, kinds = [Term({m: c}) for m, c in core], {"exp"}  # powers too high to multiply out
-    if "exp" in kinds and (left := -total(p for p in parts if region.samples.seen(p) == {-1})):
+    if "exp" in kinds and (left := -total(p for p in parts if region.seen(p) == {-1})):
         yield left, "log"
     if kinds == {"log"} and all(rest.fraction is not None for rest in groups(core).values()):
         yield -total(Term({m: c}) for m, c in core if c < 0), "exp"
@@ -145,7 +146,7 @@ def comparisons(core: Term, region: Region) -> Iterator[tuple[Term, str | int]]:
             (atom, k.denominator) for m, _ in core for atom, k in m if atom.kind == "base" and k % 1
         ):
             part = total(t for t in monomials if any(a is radical[0] for a, _ in next(iter(t))[0]))
-            seen = region.samples.seen(part)
+            seen = region.seen(part)
             if len(seen) == 1:
                 yield (-part if seen == {-1} else part - core), radical[1]
 
@@ -166,10 +167,10 @@ def turning_points(goal: Goal, name: str, slope: Term, mixed: bool) -> Iterator[
     x = variable(name)
 
     def inside(point: Term | None) -> bool:
-        return point is not None and len(region.samples.seen(x - point)) == 2
+        return point is not None and len(region.seen(x - point)) == 2
 
     for atom, _ in factor(slope)[1] if mixed else ():
-        if name in atom.variables and len(region.samples.seen(atom.term)) == 2:
+        if name in atom.variables and len(region.seen(atom.term)) == 2:
             with contextlib.suppress(*FAILURES):
                 if inside(point := solve(atom.term, name, region)) and point is not None:
                     yield point
@@ -187,7 +188,7 @@ def turning_points(goal: Goal, name: str, slope: Term, mixed: bool) -> Iterator[
 
 def cuts_near_hard_ends(goal: Goal, name: str, slope: Term) -> Iterator[Term]:
     """Yield a simple number between a hard end and the first change in the sign of the slope."""
-    samples = goal.region.samples
+    samples = samples_of(goal.region)
     for side in hard_ends(goal, name):
         order = np.argsort(side * samples.points[name])
         points, seen = samples.points[name][order], samples.signs(slope)[order]

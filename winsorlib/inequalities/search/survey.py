@@ -7,10 +7,9 @@ from random import Random
 from typing import TypeAlias
 
 from winsorlib._typing import Real
+from winsorlib.inequalities.kernel.expression import Expr
+from winsorlib.inequalities.search.chain import Chain, Finding, Gap, TooLarge
 from winsorlib.inequalities.search.coordinates import Coordinate, Point
-from winsorlib.inequalities.search.counterexamples import Finding, confirm_failure, exact_gap
-from winsorlib.inequalities.search.gaps import Gap, compare
-from winsorlib.inequalities.search.running import MAX_DIGITS, Chain, TooLarge
 
 Violation: TypeAlias = tuple[Point, int]  # a point, and a link that fails there
 
@@ -18,7 +17,6 @@ MAX_LISTED = 5000
 #: The budget of one search, in the units of `Chain.work`.
 WORK = 800_000
 _MAX_DRAWS, _FEWEST_SUSPECTS = 20_000, 3
-_VIOLATIONS = (Finding.VIOLATION, Finding.VIOLATION_WITHOUT_INTERVALS)
 
 
 class NoPoints(ValueError):
@@ -36,9 +34,7 @@ class Search:
         #: The points at which a value was too large to compute.
         self.skipped: set[Point] = set()
         self.gaps: dict[Point, list[Gap]] = {}
-        self.exhaustive = (
-            math.prod(min(d.size, MAX_LISTED + 1) for d in chain.domains) <= MAX_LISTED
-        )
+        self.exhaustive = math.prod(min(d.size, MAX_LISTED + 1) for d in chain.axes) <= MAX_LISTED
         #: What became of each link that seemed to fail at a point.
         self.findings: dict[tuple[Point, int], Finding] = {}
         self._identities: set[int] = set()
@@ -63,16 +59,27 @@ class Search:
         if point not in self.gaps and point not in self.skipped:
             try:
                 if self.chain.admits(point, self.chain.digits(point)):
-                    self.gaps[point] = compare(self.chain, point, ignoring=self._identities)
+                    self.gaps[point] = self.chain.compare(point, ignoring=self._identities)
             except TooLarge:
                 self.skipped.add(point)
         return self.gaps.get(point)
 
-    def recheck_at_most_digits(self, point: Point) -> None:
-        """Go straight to the cap, in case the same digits were lost at each lower precision."""
+    def recheck(self, point: Point) -> None:
+        """Look at a point as closely as can be, in case a gap was lost at each lower precision."""
         if not any((point, link) in self.findings for link in range(self.links)):
-            gaps = enumerate(compare(self.chain, point, digits=MAX_DIGITS))
-            self.gaps[point] = [exact_gap(self.chain, point, *gap) or gap[1] for gap in gaps]
+            self.gaps[point] = self.chain.closest(point)
+
+    def tried(self, point: Point) -> Violation | None:
+        """Look closely at a point that the prover suggests, and keep it only if a link fails."""
+        is_new = point not in self.gaps
+        if self.gaps_at(point):
+            self.recheck(point)
+            for link in range(self.links):
+                if self.fails(point, link):
+                    return point, link
+        if is_new:
+            self.gaps.pop(point, None)
+        return None
 
     def recheck_ties(self, link: int) -> None:
         """Look again at the tightest point of a link, and at the two ends of its ties."""
@@ -80,18 +87,18 @@ class Search:
             return
         ties = [p for p, gaps in self.gaps.items() if not (gaps[link].size or gaps[link].exact)]
         for point in dict.fromkeys([self.tightest(link), *sorted(ties)[:1], *sorted(ties)[-1:]]):
-            self.recheck_at_most_digits(point)
+            self.recheck(point)
 
     def fails(self, point: Point, link: int) -> bool:
         """Return whether a link is confirmed to fail at a point."""
         gaps = self.gaps_at(point)
-        if gaps is None or gaps[link].size >= 0:
+        if gaps is None or not gaps[link].seems_to_fail:
             return False
         if (point, link) not in self.findings:
-            self.findings[point, link] = confirm_failure(self.chain, point, link)
-        if self.findings[point, link] in (Finding.ROUNDING, Finding.FLOAT_CONSTANT):
+            self.findings[point, link] = self.chain.confirm(point, link)
+        if self.findings[point, link] is Finding.ROUNDING:
             gaps[link] = gaps[link].tied()
-        return self.findings[point, link] in _VIOLATIONS
+        return self.findings[point, link] is Finding.VIOLATION
 
     def survey(self) -> Violation | None:
         """Look at every point of a small domain, or else at the corners and at random points."""
@@ -105,7 +112,7 @@ class Search:
                     self.unfinished = True
                     break
         if not self.exhaustive:
-            self.draw(len(self.gaps) + (120 + 20 * len(self.chain.domains)) // (1 + self._brief))
+            self.draw(len(self.gaps) + (120 + 20 * len(self.chain.axes)) // (1 + self._brief))
         if not self.gaps:
             if self.skipped:
                 raise ValueError(
@@ -126,7 +133,7 @@ class Search:
         """Look at random points until `wanted` are known in all."""
         most = _MAX_DRAWS // 10 if self._brief else _MAX_DRAWS
         while len(self.gaps) < wanted and self._drawn < most and not (self.is_spent and self.gaps):
-            self.gaps_at(tuple(domain.draw(self._rng) for domain in self.chain.domains))
+            self.gaps_at(tuple(domain.draw(self._rng) for domain in self.chain.axes))
             self._drawn += 1
 
     def violation(self) -> Violation | None:
@@ -135,7 +142,7 @@ class Search:
             (point, link)
             for point, gaps in self.gaps.items()
             for link, gap in enumerate(gaps)
-            if gap.size < 0
+            if gap.seems_to_fail
         ]
         suspects.sort(key=lambda suspect: self.gaps[suspect[0]][suspect[1]].slack)
         for i, (point, link) in enumerate(suspects):
@@ -148,10 +155,12 @@ class Search:
 
     def simplest(self, point: Point, link: int) -> Point:
         """Return a point in rounder numbers where the link still fails."""
+        if any(isinstance(x, Expr) for x in point):
+            return point
         whole = (self._rounded(point, digits) for digits in (1, 2, 3, 6, 15))
         point = next((candidate for candidate in whole if self.fails(candidate, link)), point)
         # Rounding one coordinate can make room to round an earlier one.
-        for i, domain in [*enumerate(self.chain.domains)] * 2:
+        for i, domain in [*enumerate(self.chain.axes)] * 2:
             for x in domain.rounder(point[i]):
                 if self.fails(candidate := (*point[:i], x, *point[i + 1 :]), link):
                     point = candidate
@@ -169,7 +178,7 @@ class Search:
         return min(self.gaps, key=tightness)
 
     def _rounded(self, point: Point, digits: int) -> Point:
-        return tuple(d.rounded(x, digits) for d, x in zip(self.chain.domains, point, strict=True))
+        return tuple(d.rounded(x, digits) for d, x in zip(self.chain.axes, point, strict=True))
 
     def _listed(self) -> Iterator[Point]:
         def coordinates(low: Coordinate, high: Coordinate, size: float) -> list[Coordinate]:
@@ -177,4 +186,4 @@ class Search:
                 return list(range(int(size)))
             return list(dict.fromkeys([low, high]))
 
-        return itertools.product(*(coordinates(d.low, d.high, d.size) for d in self.chain.domains))
+        return itertools.product(*(coordinates(d.low, d.high, d.size) for d in self.chain.axes))

@@ -64,7 +64,7 @@ def surroundings_of(frame: FrameType) -> Surroundings:
 
 def plain(value: Any) -> Any:
     """Return the reader's form of a Python object, of which no text is known."""
-    if type(value) in (bool, str, range, type(None)) or callable(value):
+    if type(value) in (bool, str, range, type(None)):
         return value
     if (exact := exact_form(value)) is not None:
         return values.simplest(exact)
@@ -72,6 +72,8 @@ def plain(value: Any) -> Any:
         if value in (math.inf, -math.inf):
             return float(value)  # type: ignore[arg-type]
         raise Unreadable(_rounded(value))
+    if callable(value) and not _is_record(type(value)):
+        return value
     if type(value) is dict:
         return {values.known(plain(key)): plain(item) for key, item in value.items()}
     if type(value) in (tuple, list):

@@ -77,7 +77,9 @@ def conclude(search: Search, violation: Violation | None) -> Result:
 def _failure(gap: Gap, link: int) -> str:
     if isinstance(gap.left, bool) and isinstance(gap.right, bool):
         return "the statement is false"
-    return f"link {link + 1} has {_sides(gap)}" + ", and fails" * (not gap.size)
+    if not (gap.size or gap.exact):
+        return f"link {link + 1} fails, and its sides agree to {MAX_DIGITS:,} digits"
+    return f"link {link + 1} has {_sides(gap)}" + ", and so is not strict" * (not gap.size)
 
 
 def _coverage(search: Search) -> str:

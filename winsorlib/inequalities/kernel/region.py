@@ -163,7 +163,11 @@ class Region:
         if key not in self._reasons:
             self.budget.spend(5 + 6 * len(term))
             self._reasons[key] = None  # for a question that leads back to itself
-            self._reasons[key] = self._evident(term, strict)
+            try:
+                self._reasons[key] = self._evident(term, strict)
+            except OutOfWork:
+                del self._reasons[key]
+                raise
         if not self._reasons[key] and effort > self._efforts.get(key, 0):
             self._efforts[key] = effort
             if not self.budget.guide.seems_negative(self, term):

@@ -47,12 +47,17 @@ def _defined(
     for part in expr.parts():
         for need in requirements(part, smooth=smooth_in in part.variables):
             if need not in given or smooth_in in part.variables:
-                term, sign = region.fact(need)
-                if sign == "!=":
-                    seen = region.seen(term)
-                    term = term if seen == {1} else -term if seen == {-1} else term * term
-                goals.append(Goal(term, sign != ">=", region))
+                goals += _goals(region.fact(need), region)
     return list(dict.fromkeys(goals))
+
+
+def _goals(fact: Fact, region: Region) -> list[Goal]:
+    term, sign = fact
+    if sign == "!=":
+        seen = region.seen(term)
+        term = term if seen == {1} else -term if seen == {-1} else term * term
+    forms = (term, -term) if sign == "==" else (term,)
+    return [Goal(form, sign in (">", "!="), region) for form in forms]
 
 
 def algebra(goal: Goal, effort: int) -> Step:
@@ -117,6 +122,22 @@ def summands(goal: Goal, first: Term) -> Step:
     second = with_common_denominators(term - first)
     premises = Goal(first, False, region), Goal(second, strict, region)
     return _step("summands", goal, tuple(_defined(first.expr, region, [term])), premises)
+
+
+def instance(goal: Goal, model: Goal, changes: tuple[tuple[Expr, Expr], ...]) -> Step:
+    """The goal is another one, with expressions put for variables. That gives symmetric cases."""
+    term, strict, region = goal
+    _require(model.region.names == region.names and model.strict >= strict)
+    _require(all(x.op == "variable" and y.variables <= {*region.names} for x, y in changes))
+    conditions, known = [], [term, *(fact.term for fact in region.facts)]
+    for given, sign in model.region.facts:
+        image = given.expr.replace(dict(changes))
+        conditions += _defined(image, region, known)
+        if (fact := Fact(region.expand(image), sign)) not in region.facts:
+            conditions += _goals(fact, region)
+    conditions += _defined(image := model.term.expr.replace(dict(changes)), region, known)
+    _require((region.expand(image) - term).is_zero)
+    return _step("instance", goal, tuple(dict.fromkeys(conditions)), (model,), changes)
 
 
 def increasing(goal: Goal, left: Term, function: str | int) -> Step:

@@ -130,8 +130,8 @@ class Reader(Evaluator):
             try:
                 exact, same = self._read_again(node, around, value)
             except (Unreadable, TooLong, NeedsValues, TooComplex):
-                is_computed = (
-                    not is_alias or (isinstance(node, ast.Name) and self._knows(node, around, value))
+                is_computed = not is_alias or (
+                    isinstance(node, ast.Name) and self._knows(node, around, value)
                 )
                 continue
             readings += [exact] * same

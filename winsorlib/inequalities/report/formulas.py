@@ -8,13 +8,17 @@ from winsorlib.inequalities.kernel.claims import links
 from winsorlib.inequalities.kernel.expression import COMPARISONS, HALF, ONE, ZERO, Expr, Relation
 
 _CLAUSE, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
-_MAX_TERMS, _MAX_DIGITS = 40, 40
+_MAX_SIZE, _MAX_DIGITS = 50_000, 40
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LETTERS = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau"
 _GREEK = dict(zip(f"{_LETTERS} phi chi psi omega".split(), "αβγδεζηθκλμνξρστφχψω", strict=True))
 _CAPITALS = dict(
-    zip(["Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi", "Psi", "Omega"], "ΓΔΘΛΣΦΨΩ", strict=True)
+    zip(
+        ["Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi", "Psi", "Omega"],
+        "ΓΔΘΛΣΦΨΩ",
+        strict=True,
+    )
 )
 _PAIRS = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _DELIMITERS = {"⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ", "⌉": r"\rceil "}
@@ -60,6 +64,8 @@ class Text:
 
     def _written(self, expr: Expr) -> tuple[str, int]:
         op, args, words = expr.op, expr.args, self.words
+        if expr.size > _MAX_SIZE and op != "after":
+            return self.phrase("(too long to write)"), _ATOM
         if op == "number":
             return self._number(expr)
         if not args:
@@ -82,9 +88,6 @@ class Text:
             return self.indicator(self(args[0])), _ATOM
         if op == "if":
             return self.choice(*(self._inner(arg, _SUM) for arg in args))
-        if op == "add" and len(args) > _MAX_TERMS:
-            first, last = self(Expr("add", *args[:3])), self._inner(args[-1], _PRODUCT)
-            return f"{first} + {words['dots']} + {last}", _SUM
         if op == "add":
             parts = [
                 self._inner(arg, _SUM if i == 0 or _is_negative(arg) else _PRODUCT)

@@ -19,7 +19,6 @@ from winsorlib.inequalities.report.result import Proof
 from winsorlib.inequalities.report.terms import shortest
 from winsorlib.inequalities.search.citations import Citations
 from winsorlib.inequalities.search.samples import samples_of
-from winsorlib.inequalities.search.symmetry import mirror
 
 Lines = list[str]
 
@@ -29,7 +28,7 @@ _REASONS = {
     "empty": " since the bounds on a variable leave no point",
 }
 _IMAGES = {"log": "logarithms", "exp": "exponentials", 2: "squares", 3: "cubes"}
-_MAX_BRANCHES, _MAX_MIRRORS = 40, 60
+_MAX_BRANCHES, _LONG = 40, 400
 _W = variable("w")
 
 
@@ -53,6 +52,13 @@ def proof(domains: Domains, cases: Sequence[Case], trees: Sequence[Tree]) -> tup
     return Proof(writer.filled("\n".join(lines), 0)), writer.filled("\n".join(typeset), 1)
 
 
+def own_choices(obligations: Sequence[Obligation]) -> list[list[Relation]]:
+    """Return the choices that lead to each, but for those that all share, as a hypothesis is."""
+    paths = [[e.relation for e in one.events if e.kind == "choice"] for one in obligations]
+    shared = set.intersection(*map(set, paths))
+    return [[choice for choice in path if choice not in shared] for path in paths]
+
+
 def _indented(lines: Lines) -> Lines:
     return [f"  {line}" for line in lines]
 
@@ -71,7 +77,10 @@ class _Writer:
 
     def __init__(self) -> None:
         self._marks: dict[tuple[str, str], int] = {}
-        self._citations, self._mirrors = Citations(), 0
+        self._citations = Citations()
+        #: The goals that have been argued, and the conditions under which some of them stand.
+        self._told: set[Goal] = set()
+        self._titles: dict[Goal, str] = {}
 
     def formula(self, plain: str, typeset: str) -> str:
         return f"\0{self._marks.setdefault((plain, f'${typeset}$'), len(self._marks))}\0"
@@ -85,6 +94,8 @@ class _Writer:
             shown.region.budget.left = 10**5
             shown = shortest(shown.term, samples_of(shown.region))
         shown = shortest(shown) if isinstance(shown, Term) else shown
+        if isinstance(shown, Relation) and shown.gap.size > _LONG:
+            return "a long inequality"
         return self.formula(text(shown), latex(shown))
 
     def _all(self, relations: Sequence[Relation]) -> str:
@@ -119,32 +130,18 @@ class _Writer:
 
     def _by_branches(self, trees: list[Tree]) -> Lines:
         """Give each argument once, under the branches that it serves."""
-        arguments, told = dict[tuple[str, ...], list[str]](), list[tuple[str, Goal]]()
-        for tree in trees[:_MAX_BRANCHES]:
-            obligation: Obligation = tree.step.goal
-            choices = self._all([e.relation for e in obligation.events if e.kind == "choice"])
-            # What all branches share is the hypothesis.
-            choices = choices if len(trees) > 1 else ""
-            lines = self._mirrored(tree.branches, choices, told) or self._obligation(tree)
-            arguments.setdefault(tuple(lines), []).append(choices)
+        arguments: dict[tuple[str, ...], list[str]] = {}
+        paths = own_choices([tree.step.goal for tree in trees])
+        for tree, path in zip(trees[:_MAX_BRANCHES], paths, strict=False):
+            choices = self._all(path)
+            self._titles |= {branch.step.goal: choices for branch in tree.branches}
+            arguments.setdefault(tuple(self._obligation(tree)), []).append(choices)
         lines = []
         for argument, branches in arguments.items():
             supposed = f"Suppose that {'; or that '.join(dict.fromkeys(branches))}."
             lines += [supposed, *_indented(list(argument))] if all(branches) else argument
         more = len(trees) - _MAX_BRANCHES
         return lines + [f"Not shown: {more:,} more branches."] * (more > 0)
-
-    def _mirrored(self, trees: Sequence[Tree], title: str, told: list[tuple[str, Goal]]) -> Lines:
-        """Refer to an earlier case, if this one is its mirror image. Else note this one."""
-        if len(trees) != 1 or not title or not (goal := trees[0].step.goal).term.variables:
-            return []
-        for earlier, model in told:
-            self._mirrors += 1
-            if self._mirrors <= _MAX_MIRRORS and (changes := mirror(goal, model)):
-                names, values = (" and ".join(map(self, xs)) for xs in (changes, changes.values()))
-                return [f"By symmetry, this is the case {earlier}, with {values} for {names}."]
-        told.append((title, goal))
-        return []
 
     def _obligation(self, tree: Tree) -> Lines:
         step, relation = tree.step, tree.step.goal.relation
@@ -153,7 +150,8 @@ class _Writer:
                 return ["Interval arithmetic shows that this cannot happen."]
             kind = "Interval" if relation.gap.fraction is None else "Exact"
             pieces = f" on each of {step.details[0]:,} pieces" * (step.details[0] > 1)
-            return [f"{kind} arithmetic shows {self(relation)}{pieces}."]
+            shown = self(relation) if relation.gap.size <= _LONG // 4 else "it"
+            return [f"{kind} arithmetic shows {shown}{pieces}."]
         if step.rule == "cut":
             x, cut = variable(step.details[0]), number(step.details[1])
             titles = (f"Where {self(Expr(sign, x, cut))}:" for sign in ("<=", ">="))
@@ -174,7 +172,9 @@ class _Writer:
             goal = branch.step.goal
             if _is_leaf(branch):
                 lines += self._claim(lead, branch, "")
-            elif branch.step.rule == "naming" and branch.branches[-1].step.rule == "elimination":
+            elif branch.step.rule == "instance" or (
+                branch.step.rule == "naming" and branch.branches[-1].step.rule == "elimination"
+            ):
                 lines += self._argument(
                     branch, "the difference"
                 )  # It is shorter with the new name.
@@ -257,6 +257,8 @@ class _Writer:
         """State the one thing that is left to show."""
         if _is_leaf(tree) or _is_absurd(tree.step.goal):
             return self._claim(lead, tree, noun)
+        if tree.step.rule == "instance" and lead == f"{noun.capitalize()} is":
+            return self._argument(tree, noun)
         return [f"{lead} {self(tree.step.goal)}.", *self._argument(tree, noun)]
 
     def _argument(self, tree: Tree, subject: str) -> Lines:
@@ -264,9 +266,10 @@ class _Writer:
         step, count = tree.step, len(tree.step.side_conditions)
         if _is_leaf(tree):
             return [f"{subject.capitalize()} is {self._verdict(tree)}."]
+        self._told.add(step.goal)
         lines: Lines = getattr(self, f"_{step.rule}")(step, subject, *tree.branches[count:])
         for branch in tree.branches[:count]:
-            if not _is_leaf(branch):
+            if not _is_leaf(branch) and step.rule != "instance":
                 lines += self._claim("That step needs the sign of", branch, "this")
         return lines
 
@@ -300,17 +303,27 @@ class _Writer:
         return lines + self._claim(lead, bend, "this second derivative", sign=-1)
 
     def _cases(self, step: Step, subject: str, *branches: Tree) -> Lines:
-        lines, told = list[str](), list[tuple[str, Goal]]()
+        lines: Lines = []
         for fact, branch in zip(step.details, branches, strict=True):
-            title = self(_condition(fact))
-            inner = self._mirrored([branch], title, told)
-            if not inner and branch.step.goal.term != step.goal.term:
+            title = self._titles[branch.step.goal] = self(_condition(fact))
+            if branch.step.goal.term == step.goal.term:
+                inner = self._argument(branch, subject)
+            else:
                 inner = self._remaining(f"{subject.capitalize()} is", branch, subject)
-            if len(inner := inner or self._argument(branch, subject)) == 1:
+            inner[0] = inner[0].replace(f"Here {title}, so {subject}", subject.capitalize())
+            if len(inner) == 1:
                 lines.append(f"Where {title}, {inner[0][0].lower()}{inner[0][1:]}")
             else:
                 lines += [f"Where {title}:", *_indented(inner)]
         return lines or ["This cannot happen."]
+
+    def _instance(self, step: Step, subject: str, model: Tree) -> Lines:
+        names, values = (" and ".join(map(self, side)) for side in zip(*step.details, strict=True))
+        goal, lead = model.step.goal, f"By symmetry, this is {{}}, with {values} for {names}."
+        if goal not in self._told:
+            return [lead.format("the following"), *self._claim("Consider", model, "this")]
+        title = self._titles.get(goal)
+        return [lead.format(f"the case {title} above" if title else f"{self(goal)} above")]
 
     def _lemma(self, step: Step, subject: str, helper: Tree, rest: Tree) -> Lines:
         lines = self._claim("First consider", helper, "this")

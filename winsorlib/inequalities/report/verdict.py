@@ -15,7 +15,7 @@ from winsorlib.inequalities.reading.numbers import plainest, to_mpf
 from winsorlib.inequalities.reading.values import as_number, is_number
 from winsorlib.inequalities.report.claim import claim, given_values, hypothesis_of, scope
 from winsorlib.inequalities.report.formulas import latex, text
-from winsorlib.inequalities.report.proof import proof
+from winsorlib.inequalities.report.proof import own_choices, proof
 from winsorlib.inequalities.report.result import Result
 from winsorlib.inequalities.report.summary import conclude
 from winsorlib.inequalities.search.chain import Chain
@@ -23,7 +23,7 @@ from winsorlib.inequalities.search.formula import Formula
 from winsorlib.inequalities.search.prover import Attempt, Round
 from winsorlib.inequalities.search.survey import Search, Violation
 
-_MAX_PLACES = 3
+_MAX_PLACES, _LONG_CHOICE = 3, 30
 _END_OF_PROOF = r"\nopagebreak\noindent\hfill\rule{1ex}{1ex}\par"
 
 
@@ -72,7 +72,7 @@ def undecided(search: Search, cases: list[Case], pending: Round) -> Result:
         )
     summary = (
         f"Undecided. No counterexample, but {' and '.join(things)} could not be proved for "
-        f"{_places(chain, cases, left)}. {_advice(left)}"
+        f"{_places(chain, cases, pending)}. {_advice(left)}"
     )
     boxes = (_values(chain, cases, attempt, box) for attempt in left for box in attempt.left)
     found = _with_claim(conclude(search, None), chain, cases, "Undecided claim", "")
@@ -102,14 +102,16 @@ def _plain(end: End) -> Any:
     return plainest(end) if isinstance(end, Fraction) else end
 
 
-def _places(chain: Chain, cases: list[Case], left: Sequence[Attempt]) -> str:
+def _places(chain: Chain, cases: list[Case], pending: Round) -> str:
     """Describe each cluster of the boxes that are left, with the branch on which it lies."""
     places = []
-    for attempt in left[:20]:
+    for attempt in pending.open[:20]:
         obligation = attempt.obligation
         index, listed = obligation.case
         values = given_values(chain.question.domains, cases[index], listed, text)
-        choices = [text(event.relation) for event in obligation.events if event.kind == "choice"]
+        alike = [a.obligation for a in pending.attempts if a.obligation.link == obligation.link]
+        path = own_choices([obligation, *alike])[0]
+        choices = [text(choice) for choice in path if choice.gap.size < _LONG_CHOICE]
         for box in _clusters(attempt.left):
             spans = (_span(name, span) for name, span in box.items() if name in chain.names)
             words = ", ".join(filter(None, (values, *spans)))

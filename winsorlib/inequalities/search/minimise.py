@@ -169,9 +169,12 @@ def _newton_step(search: Search, link: int, height: Height, point: Point) -> Poi
 
     def at(offsets: dict[int, Real]) -> Real:
         trial = moved(offsets)
-        if not chain.admits(trial, digits):
+        level = (
+            height(chain.measure(trial, digits)[link]) if chain.admits(trial, digits) else mp.inf
+        )
+        if not mp.isfinite(level):
             raise ChainError
-        return height(chain.measure(trial, digits)[link])
+        return level
 
     with working_digits(digits):
         try:

@@ -26,7 +26,7 @@ from winsorlib.inequalities.search.samples import Sampling
 from winsorlib.inequalities.search.strategy import Strategy
 
 #: The budgets of one call of `certify`. A unit of algebra takes about ten microseconds.
-ALGEBRA_WORK, INTERVAL_WORK, BRANCHING_WORK, PIECEWISE_WORK = 320_000, 500_000, 60_000, 100_000
+ALGEBRA_WORK, INTERVAL_WORK, BRANCHING_WORK, PIECEWISE_WORK = 500_000, 500_000, 60_000, 100_000
 
 _MANY_CASES, _MAX_CUTS = 20, 3
 
@@ -54,9 +54,6 @@ class Prover:
     def __init__(self) -> None:
         self._algebra, self._intervals = ALGEBRA_WORK, INTERVAL_WORK
         self._branching = new_root(BRANCHING_WORK)
-        self._start_afresh()
-
-    def _start_afresh(self) -> None:
         self._root, self._strategy = new_root(), Strategy()
 
     def first_round(self, claims: Sequence[Claim], *, ranges_too: bool = False) -> "Round":
@@ -68,7 +65,7 @@ class Prover:
             self._by_intervals(attempt, 0)
             if many and attempt.obligation.box:
                 self._by_intervals(attempt, INTERVAL_WORK // 60)
-            self._by_rules(attempt, range(3), ALGEBRA_WORK // 6)
+            self._by_rules(attempt, range(3), ALGEBRA_WORK // 10)
             self._by_intervals(attempt, INTERVAL_WORK // 15)
         self._root.budget.solver.release()
         return found
@@ -142,11 +139,10 @@ class Prover:
                 if len(found) == len(step.premises):
                     attempt.tree, attempt.left, attempt.pieces = Tree(step, found), [], 1
                     break
-        except (ArithmeticError, TooComplex):
+        except (ArithmeticError, TooComplex, RecursionError):
             budget.left = min(budget.left, allowance * 9 // 10)
-        except (OutOfWork, RecursionError):
-            budget.solver.release()
-            self._start_afresh()  # An attempt that was cut short must not count as tried.
+        except OutOfWork:
+            pass
         self._algebra -= allowance - budget.left
 
     def _proofs(self, goals: Sequence[Goal], part: Expr | None, depth: int) -> Iterator[Tree]:

@@ -4,13 +4,14 @@ import contextlib
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from winsorlib.inequalities.kernel import rules
 from winsorlib.inequalities.kernel.calculus import derivative
 from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.kernel.limits import Limit
+from winsorlib.inequalities.kernel.region import OutOfWork
 from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
 from winsorlib.inequalities.kernel.terms import (
     ONE,
@@ -18,15 +19,19 @@ from winsorlib.inequalities.kernel.terms import (
     Term,
     factor,
     groups,
+    total,
     variable,
     with_common_denominators,
 )
+from winsorlib.inequalities.search import splitting
 from winsorlib.inequalities.search import suggestions as suggest
+from winsorlib.inequalities.search.scaling import rescaling
+from winsorlib.inequalities.search.symmetry import mirrors, shape
 
 Attempts = Iterator[Tree | None]
 Prover = Callable[[Goal], Tree | None]
 
-_MAX_NESTING = 40
+_MAX_NESTING, _MAX_MODELS = 40, 3
 _PATIENT_DEPTH = 4  # Below this depth, a step that is nearly always right gets no alternatives.
 _TOO_COMPLEX_WORK = 20_000  # what it takes a term to outgrow its limits
 _SOLVER_EFFORT, _INTERVAL_WORK = 40_000, 40_000
@@ -39,6 +44,8 @@ class Strategy:
         self._proved: dict[Goal, Tree] = {}
         self._tried: dict[Goal, int] = {}
         self._steps: dict[Any, Step | None] = {}
+        self._models: dict[Hashable, list[Goal]] = {}
+        self._compared: set[tuple[Goal, Goal]] = set()
         self._nesting = 0
 
     def prove(self, goal: Goal, depth: int) -> Tree | None:
@@ -53,11 +60,21 @@ class Strategy:
         goal.region.budget.spend(10 + 5 * len(goal.term))
         self._nesting += 1
         try:
-            if not suggest.seems_false(goal) and (tree := _first(self._attempts(goal, depth))):
-                self._proved[goal] = tree
+            if not suggest.seems_false(goal):
+                self._noted(goal, _first(self._attempts(goal, depth)))
+        except OutOfWork:
+            self._tried[goal] = depth - 1  # An attempt that was cut short must not count as tried.
+            raise
         finally:
             self._nesting -= 1
         return self._proved.get(goal)
+
+    def _noted(self, goal: Goal, tree: Tree | None) -> Tree | None:
+        if tree:
+            self._proved[goal] = tree
+            if tree.branches and tree.step.rule != "instance":
+                self._models.setdefault(shape(goal), []).append(goal)
+        return tree
 
     def prove_by_naming(self, goal: Goal, part: Term, depth: int) -> Tree | None:
         """Prove a goal in which several variables occur only through `part`."""
@@ -71,10 +88,10 @@ class Strategy:
         key = rule, goal, args, tuple(options.items())
         if key not in self._steps:
             goal.region.budget.spend(20 + 30 * len(goal.term))
-            self._steps[key] = None
             try:
                 self._steps[key] = rule(goal, *args, **options)
             except suggest.FAILURES as error:
+                self._steps[key] = None
                 goal.region.budget.spend(_TOO_COMPLEX_WORK * isinstance(error, TooComplex))
         return self._steps[key]
 
@@ -100,6 +117,7 @@ class Strategy:
         term, _, region = goal
         # First the steps that take no depth.
         yield self._complete(self._step(rules.algebra, goal, 1 if term.is_algebraic else 0), 0)
+        yield from self._by_symmetry(goal)
         for fact in (fact for fact in region.facts if fact.sign == "=="):
             for name in sorted(fact.term.variables, key=region.names.index):
                 if step := self._step(rules.elimination, goal, fact, name):
@@ -123,6 +141,13 @@ class Strategy:
             yield self._complete(self._step(rules.algebra, goal, effort), 0)
         if not depth or pivot:
             return
+        if not term.is_algebraic and (products := rescaling(goal)):
+            yield self._by_rescaling(goal, products, depth)
+            if depth < _PATIENT_DEPTH - 1:
+                return
+        if depth > 1 and not term.is_algebraic:
+            for part in (*splitting.spare_parts(goal), *splitting.multiples_of_facts(goal)):
+                yield self._complete(self._step(rules.summands, goal, part), depth - 1)
         # The core is the term without its factors of known sign.
         core = functools.reduce(Term.__mul__, unsigned, ONE)
         core = -core if -1 in region.seen(suggest.quotient(term, core)) else core
@@ -144,6 +169,8 @@ class Strategy:
                 return
         yield from self._by_derivatives(goal, core, depth, may_cut=False)
         yield from self._by_comparisons(goal, core, depth)
+        if depth > 2:
+            yield self._by_rational_bounds(goal, splitting.approximation_errors(goal))
         # Cuts at arbitrary places make a long proof, so they come last.
         if len(term.variables) == 1 and depth > 1:
             yield from self._by_derivatives(goal, core, depth, may_cut=True)
@@ -153,6 +180,42 @@ class Strategy:
             )
         if term.is_algebraic and depth >= 4:
             yield self._complete(self._step(rules.algebra, goal, 8 * _SOLVER_EFFORT), 0)
+
+    def _by_symmetry(self, goal: Goal) -> Attempts:
+        for model in self._models.get(shape(goal), [])[-_MAX_MODELS:]:
+            if (goal, model) not in self._compared:
+                self._compared.add((goal, model))
+                for changes in mirrors(goal, model):
+                    yield self._complete(self._step(rules.instance, goal, model, changes), 0)
+
+    def _by_rescaling(self, goal: Goal, products: dict[str, Term], depth: int) -> Tree | None:
+        """Name each product, and put it in the place of its variable."""
+        if not products:
+            return self.prove(goal, depth) if not rescaling(goal) else None
+        (name, part), *others = products.items()
+
+        def eliminate(goal: Goal) -> Tree | None:
+            step = self._step(rules.elimination, goal, goal.region.facts[-1], name)
+            rest = functools.partial(self._by_rescaling, products=dict(others), depth=depth)
+            return self._complete(step, depth, rest)
+
+        new = suggest.new_name(goal.region, "uvsz", products)
+        return self._complete(self._step(rules.naming, goal, new, part), depth, eliminate)
+
+    def _by_rational_bounds(self, goal: Goal, errors: list[Term]) -> Tree | None:
+        """Split off each error. What is left is algebraic, and is tried first."""
+        rest = goal._replace(term=with_common_denominators(goal.term - total(errors)))
+        hard = 8 * _SOLVER_EFFORT
+        if not errors or not (last := self._complete(self._step(rules.algebra, rest, hard), 0)):
+            return None
+
+        def split(goal: Goal, i: int = 0) -> Tree | None:
+            if i == len(errors):
+                return last if goal == rest else self.prove(goal, _PATIENT_DEPTH)
+            step = self._step(rules.summands, goal, errors[i])
+            return self._complete(step, 3, functools.partial(split, i=i + 1))
+
+        return split(goal)
 
     def _by_derivatives(self, goal: Goal, core: Term, depth: int, *, may_cut: bool) -> Attempts:
         term, _, region = goal
@@ -244,10 +307,18 @@ class Strategy:
                 ):
                     step = self._step(rules.monotonic, goal, name, start, side, strictly=strictly)
                     yield self._complete(step, depth - 1)
+        elif (ends := suggest.ends_if_concave(goal, name, slope)) is not None:
+            yield self._complete(self._step(rules.concave, goal, name, *ends), depth - 1)
+        # A symmetry is so rare by chance that it earns more depth.
+        for point in suggest.mirrored_zeros(goal, name, slope) if len(seen) == 2 else ():
+            step = self._step(rules.cases, goal, variable(name) - point, zero_apart=strict)
+            yield step and self._each_case(step, name, max(depth, _PATIENT_DEPTH), may_cut)
+            break
         # The term may be least inside the region, or have a gap in its domain there.
         cuts = suggest.cuts_near_hard_ends(goal, name, slope) if may_cut and len(seen) == 2 else ()
         for point in itertools.chain(
-            suggest.turning_points(goal, name, slope, len(seen) == 2), cuts
+            suggest.turning_points(goal, name, slope, len(seen) == 2),
+            cuts,
         ):
             step = self._step(rules.cases, goal, variable(name) - point, zero_apart=strict)
             if step and not any(map(suggest.seems_false, step.premises)):
@@ -257,11 +328,11 @@ class Strategy:
     def _each_case(self, step: Step, name: str, depth: int, may_cut: bool) -> Tree | None:
         branches = []
         for goal in (*step.side_conditions, *step.premises):
-            tree = self.prove(goal, 0)
+            tree = self.prove(goal, 0) or _first(self._by_symmetry(goal))
             if tree is None and goal in step.premises and self._nesting < _MAX_NESTING:
                 self._nesting += 4
                 try:
-                    tree = self._by_slope(goal, name, depth, may_cut)
+                    tree = self._noted(goal, self._by_slope(goal, name, depth, may_cut))
                 finally:
                     self._nesting -= 4
             if (tree := tree or self.prove(goal, max(depth - 1, 1))) is None:

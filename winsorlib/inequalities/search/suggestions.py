@@ -3,12 +3,12 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from winsorlib.inequalities.kernel.calculus import solve, substituted
+from winsorlib.inequalities.kernel.calculus import derivative, solve, substituted
 from winsorlib.inequalities.kernel.enclosures import around, signs
 from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.kernel.intervals import Intervals
@@ -32,12 +32,13 @@ from winsorlib.inequalities.search.samples import samples_of
 
 #: The errors that end one attempt, and not the search.
 FAILURES = (ArithmeticError, TooComplex)
+_MAX_MIRRORED = 8
 
 
-def new_name(region: Region, letters: str) -> str:
+def new_name(region: Region, letters: str, taken: Container[str] = ()) -> str:
     """Return a name that no variable has."""
     names = (f"{letter}{i or ''}" for i in itertools.count() for letter in letters)
-    return next(name for name in names if name not in region.names)
+    return next(name for name in names if name not in region.names and name not in taken)
 
 
 def seems_false(goal: Goal) -> bool:
@@ -184,6 +185,34 @@ def turning_points(goal: Goal, name: str, slope: Term, mixed: bool) -> Iterator[
                 yield point
         except ArithmeticError:
             yield point
+
+
+def ends_if_concave(goal: Goal, name: str, slope: Term) -> tuple[Term, Term] | None:
+    """Return a lower and an upper bound on a variable, if the term seems concave in it."""
+    low, high = (goal.region.bounds(name, side) for side in (1, -1))
+    if not (low and high) or goal.region.seen(_next_derivative(slope, name, goal.region)) != {-1}:
+        return None
+    return low[-1].value, high[-1].value
+
+
+def _next_derivative(term: Term, name: str, region: Region) -> Term:
+    region.budget.spend(30 * len(found := derivative(term, name)))
+    return found
+
+
+def mirrored_zeros(goal: Goal, name: str, slope: Term) -> Iterator[Term]:
+    """Yield where the slope is 0, if that is the centre of a symmetry or the image of 0 or 1."""
+    x, region = variable(name), goal.region
+    if len(slope) > _MAX_MIRRORED:
+        return
+    third = _next_derivative(_next_derivative(slope, name, region), name, region)
+    for atom in (atom for atom, k in factor(third)[1] if k == 1 and name in atom.variables):
+        with contextlib.suppress(*FAILURES):
+            if (centre := solve(atom.term, name, region)) is not None:
+                for point in (centre * 2, centre * 2 - ONE, centre):
+                    is_inside = len(region.seen(x - point)) == 2
+                    if is_inside and region.expand(substituted(slope, name, point)).is_zero:
+                        yield point
 
 
 def cuts_near_hard_ends(goal: Goal, name: str, slope: Term) -> Iterator[Term]:

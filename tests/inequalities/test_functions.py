@@ -6,17 +6,15 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
-import flint
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mpmath import iv, mp
-from scipy import special
+from scipy import special, stats
 
-from winsorlib.inequalities import erfc, exp, lambertw, log, pi, sqrt
+from winsorlib.inequalities import binomial_tail, erfc, exp, lambertw, log, pi, sqrt, xlogy
 from winsorlib.inequalities.kernel.expression import number, variable
 from winsorlib.inequalities.kernel.intervals import Intervals
-from winsorlib.inequalities.reading import estimates
 from winsorlib.inequalities.reading.numbers import to_fraction
 
 BITS = st.sampled_from([30, 53, 113, 203, 601])
@@ -72,27 +70,14 @@ def test_both_branches_of_lambert_w_are_enclosed(w, width, bits):
 
 @given(st.floats(-30, 300), BITS)
 @example(1e-200, 53)
-@example(10.7, 53)  # on either side of the change from one series to the other
-@example(10.6, 53)
+@example(10.7, 53)
 def test_erfc_is_enclosed_narrowly(x, bits):
     iv.prec = max(bits, 53)
     low, high = ends(erfc(iv.mpf(x)))
-    with flint.ctx.workprec(2000):
-        value = flint.arb(x).erfc()
-        first, last = (flint.arb(flint.fmpq(end.numerator, end.denominator)) for end in (low, high))
-        assert not first > value
-        assert not last < value
+    with mp.workprec(2 * bits + 100):
+        value = to_fraction(mp.erfc(x))
+    assert low <= value <= high
     assert high <= low * (1 + Fraction(16, 2**iv.prec))
-
-
-@pytest.mark.parametrize("branch", [0, -1])
-def test_a_wrong_estimate_of_w_is_not_trusted(monkeypatch, branch):
-    estimate, true = estimates.lambertw, special.lambertw(-0.2, branch).real
-    shifted = lambda y, k, bits: (mp.make_mpf(estimate(y, k, bits)) + 0.01)._mpf_  # noqa: E731
-    for bits, wrong in [(71, shifted), (72, lambda y, k, bits: estimate(y, -1 - k, bits))]:
-        monkeypatch.setattr(estimates, "lambertw", wrong)
-        iv.prec = bits
-        assert true in lambertw(iv.mpf(-0.2), branch)
 
 
 def test_the_logarithm_just_above_a_quarter():
@@ -102,9 +87,12 @@ def test_the_logarithm_just_above_a_quarter():
 
 
 def test_exact_constants_behave_as_mpmath_numbers():
-    with mp.workdps(60):
-        assert (pi, 2 * pi, sqrt(2) / 3) == (+mp.pi, 2 * mp.pi, mp.sqrt(2) / 3)
-        assert pickle.loads(pickle.dumps(log(2))) == mp.log(2)
+    constants = pi, 2 * pi, sqrt(2) / 3, pickle.loads(pickle.dumps(log(2)))
+    with mp.workdps(400):
+        values = +mp.pi, 2 * mp.pi, mp.sqrt(2) / 3, mp.log(2)
+    for digits in (15, 60, 300):
+        with mp.workdps(digits):
+            assert [mp.mpf(constant) for constant in constants] == [+value for value in values]
     assert (float(pi), hash(sqrt(4)), repr(sqrt(4))) == (math.pi, hash(2), "mpf('2.0')")
 
 
@@ -143,6 +131,50 @@ def test_plain_numbers():
 def test_arguments_outside_the_domain(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize("x", [0, 0.0, 1, -2.5, 0.1 + 0.2, Fraction(1, 3)])
+@pytest.mark.parametrize("y", [1, 1e-300, 0.7, Fraction(22, 7)])
+def test_xlogy_agrees_with_scipy(x, y):
+    assert float(xlogy(x, y)) == pytest.approx(special.xlogy(float(x), float(y)), rel=1e-15, abs=0)
+
+
+def test_xlogy_needs_a_logarithm_only_where_x_is_not_zero():
+    assert (xlogy(0, 0), xlogy(0, -1), xlogy(Fraction(1, 2), 4)) == (0, 0, log(2))
+    with pytest.raises(ValueError, match="positive"):
+        xlogy(1, 0)
+
+
+@pytest.mark.parametrize("n", [0, 1, 7, 40])
+@pytest.mark.parametrize("p", [0, Fraction(1, 10**9), Fraction(1, 3), 0.1, 0.5, 1])
+def test_binomial_tail_has_every_digit(n, p):
+    chance = Fraction(str(p))  # 0.1 means a tenth
+    masses = [math.comb(n, i) * chance**i * (1 - chance) ** (n - i) for i in range(n + 1)]
+    for k in (-1, 0, 0.5, 1, n // 3, Fraction(n, 2), n - 1, n, n + 0.5, n + 1):
+        exact = sum(mass for i, mass in enumerate(masses) if i >= k)
+        with mp.workdps(50):
+            assert abs(to_fraction(binomial_tail(k, n, p)) - exact) <= exact / 10**50, k
+
+
+@pytest.mark.parametrize(("n", "p"), [(1000, 0.3), (10**5, 0.5), (10**7, 1e-5), (5000, 0.999)])
+@pytest.mark.parametrize("deviations", [-6, -1, 0, 2, 20])
+def test_binomial_tail_agrees_with_scipy(n, p, deviations):
+    k = round(n * p + deviations * math.sqrt(n * p * (1 - p)))
+    expected = stats.binom.sf(k - 1, n, p)
+    assert float(binomial_tail(k, n, p)) == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize(
+    "arguments", [(1, -1, 0.5), (1, 2.5, 0.5), (1, 3, -0.1), (1, 3, 1.1), (math.nan, 3, 0.5)]
+)
+def test_binomial_tail_refuses_what_is_no_binomial_law(arguments):
+    with pytest.raises(ValueError, match="binomial_tail needs"):
+        binomial_tail(*arguments)
+
+
+def test_binomial_tail_refuses_too_many_trials():
+    with pytest.raises(OverflowError, match="10,000,000"):
+        binomial_tail(1, 10**7 + 1, 0.5)
 
 
 X, N = variable("x"), number

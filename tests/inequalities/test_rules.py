@@ -1,47 +1,21 @@
 """Each side condition of each rule, against a false goal that only this condition keeps out."""
 
 import math
-from fractions import Fraction
 
 import pytest
-from mpmath import mp
 
-from winsorlib.inequalities import erfc, exp, lambertw, log, sqrt
+from tests.inequalities import test_kernel_expression as notation
 from winsorlib.inequalities.kernel import rules
-from winsorlib.inequalities.kernel.calculus import derivative, solve
-from winsorlib.inequalities.kernel.enclosures import around
-from winsorlib.inequalities.kernel.expression import variable
-from winsorlib.inequalities.kernel.intervals import Intervals
-from winsorlib.inequalities.kernel.limits import NoLimit, limit
-from winsorlib.inequalities.kernel.region import Budget, Region
-from winsorlib.inequalities.kernel.rules import Goal, Step, Tree
 from winsorlib.inequalities.kernel.solver import Fact
-from winsorlib.inequalities.reading.reading import Floats, Reader
-from winsorlib.inequalities.reading.symbols import Symbol
+from winsorlib.inequalities.search.prover import new_root
 from winsorlib.inequalities.search.strategy import Strategy
 
-FUNCTIONS = {"exp": exp, "log": log, "sqrt": sqrt, "W": lambertw, "erfc": erfc, "F": Fraction}
 
-
-class On:
-    """A region in x and y, from facts such as "x - 1 >=", and terms on it from their text."""
+class On(notation.On):
+    """A region with the samples that the search needs."""
 
     def __init__(self, *facts):
-        self.region = Region(("x", "y"), (), Budget(10**6))
-        for fact in facts:
-            text, sign = fact.rsplit(maxsplit=1)
-            self.region = self.region.given(Fact(self(text), sign))
-
-    def __call__(self, text):
-        names = FUNCTIONS | {name: Symbol(variable(name)) for name in "xy"}
-        path = Reader(Floats.STRICT).paths(lambda: [eval(text, names)], UNBOUNDED)[-1]
-        return self.region.expand(path.values[0])
-
-    def goal(self, text, strict=False):
-        return Goal(self(text), strict, self.region)
-
-
-UNBOUNDED = On().region.box
+        super().__init__(*facts, root=new_root(10**6))
 
 
 def goes_through(make_step):
@@ -56,6 +30,17 @@ def monotonic(facts, term, start, *, strict=False, strictly=False):
     on = On(*facts)
     start = on(start) if isinstance(start, str) else start
     return rules.monotonic(on.goal(term, strict), "x", start, 1, strictly=strictly)
+
+
+def concave(facts, term, low, high, strict=False):
+    on = On(*facts)
+    return rules.concave(on.goal(term, strict), "x", on(low), on(high))
+
+
+def instance(facts, term, model_facts, model, *changes, strict=False, model_strict=False):
+    pairs = tuple(tuple(map(notation.parse, change.split(" -> "))) for change in changes)
+    other = On(*model_facts).goal(model, model_strict)
+    return rules.instance(On(*facts).goal(term, strict), other, pairs)
 
 
 def increasing(facts, left, right, function):
@@ -82,6 +67,8 @@ def elimination(facts, term, equation, sign="=="):
     on = On(*facts)
     return rules.elimination(on.goal(term), Fact(on(equation), sign), "x")
 
+
+UNIT = ["x >=", "1 - x >="]
 
 # Each pair is a sound use of a rule, and then a use on a false goal.
 PAIRS = {
@@ -175,7 +162,7 @@ PAIRS = {
     ),
     "monotonic: facts about the variable do not hold on the way": (
         lambda: monotonic(["x - 1 >="], "x**2 - x", "1"),
-        lambda: monotonic(["x >=", "x**2 - F(1, 3) >="], "x**2 - x", "0"),
+        lambda: monotonic(["x >=", "x**2 - 1/3 >="], "x**2 - x", "0"),
     ),
     "monotonic: the value at the start": (
         lambda: monotonic(["x >"], "exp(x) - 1", "0"),
@@ -275,6 +262,178 @@ PAIRS = {
         lambda: elimination(["x >=", "x**2 - 2 =="], "x", "x**2 - 2"),
         lambda: elimination(["x**2 - 2 =="], "x", "x**2 - 2"),
     ),
+    "cases: the negative side is a case": (
+        lambda: with_term(rules.cases, [], "abs(x) + x", "x", zero_apart=False),
+        lambda: with_term(rules.cases, [], "x", "x", zero_apart=False),
+    ),
+    "cases: the positive side is a case": (
+        lambda: with_term(rules.cases, [], "abs(x) - x", "x", zero_apart=True),
+        lambda: with_term(rules.cases, [], "-x", "x", zero_apart=True),
+    ),
+    "lemma: it may be 0": (
+        lambda: with_term(rules.lemma, ["x >"], "x", "x", True),
+        lambda: with_term(rules.lemma, ["x >="], "x", "x", True),
+    ),
+    "lemma: the goal is still to be shown": (
+        lambda: with_term(rules.lemma, ["x >="], "x + 1", "x"),
+        lambda: with_term(rules.lemma, ["x >="], "x - 1", "x"),
+    ),
+    "intervals: a weak fact includes its edge": (
+        lambda: rules.intervals(On("x - 1 >=", "2 - x >=").goal("x", True), 10**4),
+        lambda: rules.intervals(On("x >=", "-x >=").goal("x", True), 10**4),
+    ),
+    "summands: the first is not negative": (
+        lambda: with_term(rules.summands, ["x >="], "x + y**2", "x"),
+        lambda: with_term(rules.summands, [], "x + y**2", "x"),
+    ),
+    "summands: the second is not negative": (
+        lambda: with_term(rules.summands, ["x >="], "x + y**2", "y**2"),
+        lambda: with_term(rules.summands, [], "x + y**2", "y**2"),
+    ),
+    "summands: one of them is strict": (
+        lambda: with_term(rules.summands, ["x >"], "x + y**2", "y**2", True),
+        lambda: with_term(rules.summands, ["x >="], "x + y**2", "y**2", True),
+    ),
+    "summands: they are defined": (
+        lambda: with_term(rules.summands, ["x >="], "x", "x/(1 + sqrt(x))"),
+        lambda: with_term(rules.summands, [], "x", "x/(1 + sqrt(x))"),
+    ),
+    "increasing: a strict goal needs strict images": (
+        lambda: rules.increasing(On("x >").goal("x", True), On()("0"), "exp"),
+        lambda: rules.increasing(On("x >=").goal("x", True), On()("0"), "exp"),
+    ),
+    "increasing: the power is not 0": (
+        lambda: increasing(["x >"], "x", "2*x", 1),
+        lambda: increasing(["x >"], "2*x", "x", 0),
+    ),
+    "increasing: the left side lies on the lower branch": (
+        lambda: increasing(["-3 - x >"], "x", "-2", "w-1"),
+        lambda: increasing(["x >"], "x", "-2", "w-1"),
+    ),
+    "monotonic: the term grows": (
+        lambda: monotonic(["x >="], "1 + x", "0"),
+        lambda: monotonic(["x >="], "1 - x", "0"),
+    ),
+    "monotonic: from above, the term falls": (
+        lambda: rules.monotonic(On("-x >=").goal("1 - x"), "x", On()("0"), -1),
+        lambda: rules.monotonic(On("-x >=").goal("1 + x"), "x", On()("0"), -1),
+    ),
+    "monotonic: weak bounds may meet": (
+        lambda: monotonic(["x >", "y - x >="], "x + y", "0", strict=True),
+        lambda: monotonic(["x >=", "y - x >="], "x + y", "0", strict=True),
+    ),
+    "monotonic: the limit is not negative": (
+        lambda: monotonic([], "exp(x)", -math.inf),
+        lambda: monotonic([], "exp(x) - 1", -math.inf),
+    ),
+    "concave: the term bends down": (
+        lambda: concave(UNIT, "x*(1 - x)", "0", "1"),
+        lambda: concave(UNIT, "x*(x - 1)", "0", "1"),
+    ),
+    "concave: the goal holds at the low end": (
+        lambda: concave(UNIT, "x", "0", "1"),
+        lambda: concave(UNIT, "2*x - 1", "0", "1"),
+    ),
+    "concave: the goal holds at the high end": (
+        lambda: concave(UNIT, "1 - x", "0", "1"),
+        lambda: concave(UNIT, "1 - 2*x", "0", "1"),
+    ),
+    "concave: a strict goal needs strict ends": (
+        lambda: concave(UNIT, "1 + x*(1 - x)", "0", "1", True),
+        lambda: concave(UNIT, "x*(1 - x)", "0", "1", True),
+    ),
+    "concave: the region lies above the low end": (
+        lambda: concave(UNIT, "x*(1 - x)", "0", "1"),
+        lambda: concave(["1 - x >="], "x*(1 - x)", "0", "1"),
+    ),
+    "concave: the region lies below the high end": (
+        lambda: concave(UNIT, "x*(1 - x)", "0", "1"),
+        lambda: concave(["x >="], "x*(1 - x)", "0", "1"),
+    ),
+    "concave: there is no corner between the ends": (
+        lambda: concave(["x - 1 >=", "2 - x >="], "2*abs(x) - 1", "1", "2"),
+        lambda: concave(["x + 1 >=", "1 - x >="], "2*abs(x) - 1", "-1", "1"),
+    ),
+    "concave: the low end is defined": (
+        lambda: concave([*UNIT, "y >="], "1 - x", "-sqrt(y)", "1"),
+        lambda: concave(UNIT, "1 - x", "-sqrt(y)", "1"),
+    ),
+    "concave: the high end is defined": (
+        lambda: concave([*UNIT, "y >="], "x", "0", "1 + sqrt(y)"),
+        lambda: concave(UNIT, "x", "0", "1 + sqrt(y)"),
+    ),
+    "naming: a part has a sign only if that is shown": (
+        lambda: naming(["x*y >="], "x*y", "w", "x*y"),
+        lambda: naming([], "x*y", "w", "x*y"),
+    ),
+    "naming: the lower branch lies below -1": (
+        lambda: naming(["x + exp(-1) >=", "-x >"], "-1 - V(x)", "w", "V(x)"),
+        lambda: naming(["x + exp(-1) >=", "-x >"], "1 + V(x)", "w", "V(x)"),
+    ),
+    "elimination: a strict goal stays strict": (
+        lambda: rules.elimination(On("x - 1 ==").goal("x", True), On().fact("x - 1 =="), "x"),
+        lambda: rules.elimination(On("x ==").goal("x", True), On().fact("x =="), "x"),
+    ),
+    "increasing: a multiple of W is not W": (
+        lambda: increasing(["x >"], "W(x)", "W(2*x)", "w0"),
+        lambda: increasing(["x >"], "2*W(x)", "W(x)", "w0"),
+    ),
+    "naming: a logarithm is not W": (
+        lambda: naming(["x >", "1 - x >"], "-log(x)", "w", "log(x)"),
+        lambda: naming(["x >"], "-log(x)", "w", "log(x)"),
+    ),
+    "monotonic: no corner on the way, though this goal is true": (
+        lambda: monotonic(["x >="], "abs(x) + 2*x + 1", "0"),
+        lambda: monotonic(["x + 1 >="], "abs(x) + 2*x + 1", "-1"),
+    ),
+    "concave: there is no pole outside the region either": (
+        lambda: concave(["x - 1 >=", "2 - x >="], "1 - 1/x**2", "1", "2"),
+        lambda: concave(["2*x - 1 >=", "1 - x >="], "1 - 1/x**2", "-1", "1"),
+    ),
+    "elimination: a factor that may be 0 stays in a fact": (
+        lambda: elimination(["x - y ==", "x*(y - 1) >=", "x >"], "y - 1", "x - y"),
+        lambda: elimination(["x - y ==", "x*(y - 1) >=", "x >="], "y - 1", "x - y"),
+    ),
+    "instance: the model holds": (
+        lambda: instance(["y >="], "y", ["x >="], "x", "x -> y"),
+        lambda: instance([], "y", [], "x", "x -> y"),
+    ),
+    "instance: the term is the model's": (
+        lambda: instance([], "y**2", [], "x**2", "x -> y"),
+        lambda: instance([], "y", [], "x**2", "x -> y"),
+    ),
+    "instance: a strict goal needs a strict model": (
+        lambda: instance(["y >"], "y", ["x >"], "x", "x -> y", strict=True, model_strict=True),
+        lambda: instance(["y >="], "y", ["x >="], "x", "x -> y", strict=True),
+    ),
+    "instance: the model's facts hold for what is put in": (
+        lambda: instance(["y - 1 >="], "y", ["x >="], "x", "x -> y"),
+        lambda: instance(["x >="], "y", ["x >="], "x", "x -> y"),
+    ),
+    "instance: a strict fact holds strictly": (
+        lambda: instance(["y >"], "y - 1 + exp(y)", ["x >"], "x - 1 + exp(x)", "x -> y"),
+        lambda: instance(["y >="], "y", ["x >"], "x", "x -> y", strict=True, model_strict=True),
+    ),
+    "instance: an equation holds from above": (
+        lambda: instance(["y >=", "-y >="], "-y", ["x =="], "-x", "x -> y"),
+        lambda: instance(["y >="], "-y", ["x =="], "-x", "x -> y"),
+    ),
+    "instance: an equation holds from below": (
+        lambda: instance(["y >=", "-y >="], "y", ["x =="], "x", "x -> y"),
+        lambda: instance(["-y >="], "y", ["x =="], "x", "x -> y"),
+    ),
+    "instance: the model's facts are defined": (
+        lambda: instance(["y >="], "y", ["sqrt(x) >="], "x", "x -> y"),
+        lambda: instance([], "y", ["sqrt(x) >="], "x", "x -> y"),
+    ),
+    "instance: the model's term is defined": (
+        lambda: instance(["y >="], "y", [], "x**2", "x -> sqrt(y)"),
+        lambda: instance([], "y", [], "x**2", "x -> sqrt(y)"),
+    ),
+    "instance: only variables are replaced": (
+        lambda: instance([], "exp(y)", [], "exp(x)", "x -> y"),
+        lambda: instance([], "y", [], "exp(x)", "exp(x) -> y"),
+    ),
 }
 
 
@@ -285,61 +444,53 @@ def test_a_rule_needs_each_of_its_conditions(condition):
     assert not goes_through(unsound)
 
 
-def test_a_tree_must_join_up():
-    on = On("x >")
-    goal, other = on.goal("x*exp(x)"), on.goal("x")
-    step = rules.product(goal, on("x"), on("exp(x)"))
-    leaves = tuple(Tree(rules.algebra(premise, 0), ()) for premise in step.premises)
-    assert Tree(step, leaves).proves(goal)
-    assert not Tree(step, leaves).proves(other)
-    assert not Tree(step, leaves[:1]).proves(goal)
-    assert not Tree(step, leaves[::-1]).proves(goal)
-    assert not Tree(Step("cases", goal, premises=(other,)), ()).proves(goal)
+@pytest.mark.parametrize(("low", "high"), [("x - 1", "1"), ("0", "x + 1")])
+def test_the_ends_of_a_concave_stretch_are_free_of_the_variable(low, high):
+    with pytest.raises(rules.DoesNotApply):
+        concave(UNIT, "1 - x**2", low, high)
 
 
-def value(term, x):
-    box = {"x": around(x, 600), "y": around(Fraction(3, 7), 600)}
-    return mp.make_mpf(Intervals(box, 600).bounds(term.expr)[0])
+def test_a_term_must_be_concave_on_the_whole_stretch_and_not_only_on_the_region():
+    on = On("2*x - 1 >=", "1 - x >=", "y >")
+    *ends, bend = rules.concave(on.goal("1 - x**3"), "x", on("-1"), on("1")).premises
+    assert set(bend.region.facts) == set(map(on.fact, ["y >", "x + 1 >=", "1 - x >="]))
+    assert [end.region.facts for end in ends] == [(on.fact("y >"),)] * 2
+
+
+def test_a_divisor_must_be_shown_not_to_be_zero_whatever_the_samples_say():
+    for facts, shown in ((["x >="], "x"), (["-x >="], "-x"), ([], "x**2")):
+        on = On(*facts)
+        assert rules.lemma(on.goal("y"), on("1/x")).side_conditions == (on.goal(shown, True),)
+
+
+def test_an_instance_brings_in_no_other_variable():
+    with pytest.raises(rules.DoesNotApply):
+        instance([], "x**2", [], "x**2", "y -> z")
+    model = On().goal("x**2")
+    with pytest.raises(rules.DoesNotApply):
+        rules.instance(model._replace(region=model.region.replaced(("x",), ())), model, ())
+
+
+def test_the_start_of_a_monotonic_stretch_is_free_of_the_variable():
+    with pytest.raises(rules.DoesNotApply):
+        monotonic(["x >="], "x", "x/2")
 
 
 @pytest.mark.parametrize(
-    ("text", "end", "expected"),
-    [
-        ("(exp(x) - 1 - x)/x**2", "0", "F(1, 2)"),
-        ("x*log(x)**2", "0", "0"),
-        ("(log(1 + x*y) - x*y)/x**2", "0", "-y**2/2"),
-        ("x**x", "0", "1"),
-        ("1/log(x)", "0", "0"),
-        ("(W(x) - x)/x**2", "0", "-1"),
-        ("exp(-1/x)/x**9", "0", "0"),
-        ("log(x)", "0", -math.inf),
-        ("W(-x, -1)", "0", -math.inf),
-        ("sqrt(x - 1)/log(x)", "1", math.inf),
-        ("x*log(1 + y/x)", math.inf, "y"),
-        ("sqrt(x**2 + x) - x", math.inf, "F(1, 2)"),
-        ("log(1 + exp(x)) - x", math.inf, "0"),
-        ("x**3*erfc(x) + erfc(-x)", math.inf, "2"),
-        ("log(x) - sqrt(x)", math.inf, -math.inf),
-        ("W(x)", math.inf, math.inf),
-    ],
+    ("term", "is_limit"), [("sqrt(x)", False), ("log(2 + x)", False), ("x*log(x)", True)]
 )
-def test_limits_and_derivatives_against_textbook_values(text, end, expected):
-    on = On("x - 1 >" if end == "1" else "x >", "y >")
-    term, side = on(text), -1 if end == math.inf else 1
-    found = limit(term, "x", on(end) if side > 0 else end, side, On("y >").region)
-    assert found == (on(expected) if isinstance(expected, str) else expected)
-    x, h = Fraction(5, 4) if end == "1" else Fraction(1, 4), Fraction(1, 10**40)
-    with mp.workdps(150):
-        quotient = (value(term, x + h) - value(term, x - h)) * 10**40 / 2
-        assert abs(value(derivative(term, "x"), x) / quotient - 1) < 1e-60
+def test_a_limit_is_taken_only_where_there_is_no_value(term, is_limit):
+    step = monotonic(["x >"], term, "0")
+    assert step.details[-1] is is_limit
+    assert step.premises[0].region.names == ("y",)
 
 
-@pytest.mark.parametrize("text", ["y*log(x)", "x**y", "exp(y/x)", "x/(x + y**2)"])
-def test_a_limit_that_depends_on_the_sign_of_a_parameter_is_not_given(text):
-    with pytest.raises(NoLimit):
-        limit(On("x >")(text), "x", On()("0"), 1, On().region)
+def test_logarithms_need_both_sides_to_be_above_zero():
+    step = increasing([], "x", "y", "log")
+    assert [goal[:2] for goal in step.side_conditions] == [(On()("x"), True), (On()("y"), True)]
 
 
-def test_an_equation_is_solved_through_logarithms():
-    on = On("x >", "y - 1 >")
-    assert solve(on("x**y - 2"), "x", on.region) == on("2**(1/y)")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the part may hold the name")
+def test_a_new_name_is_not_defined_by_itself():
+    on = On()
+    assert not goes_through(lambda: rules.naming(on.goal("-1"), "w", on("w**2 + 1")))

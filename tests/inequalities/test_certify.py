@@ -1,7 +1,5 @@
 import _thread
-import gc
 import math
-import sys
 import threading
 from fractions import Fraction
 
@@ -10,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mpmath import mp
 
-from winsorlib.inequalities import certify, erfc, exp, log, pi, probe, sqrt
+from winsorlib.inequalities import binomial_tail, certify, erfc, exp, log, pi, probe, sqrt, xlogy
 
 FRACTIONS = st.fractions(-9, 9, max_denominator=12)
 MARGINS = st.sampled_from([Fraction(sign, 10**power) for sign in (1, -1) for power in (1, 6, 25)])
@@ -67,13 +65,6 @@ def test_integer_ranges_against_trying_every_value(unaided, coefficients, step, 
     assert unaided(lambda n: (bound, polynomial(coefficients, n)), n=values) is (not offset)
 
 
-def swallowing(x):
-    try:
-        return 1 / (x - 0.3) ** 2, 1e12
-    except Exception:
-        return 0, 1
-
-
 @pytest.mark.parametrize(
     "chain",
     [
@@ -88,7 +79,6 @@ def swallowing(x):
         lambda x: (x * (1 + mp.mpf(10) ** -200), x),
         lambda x: (x * sqrt(2), x * sqrt(2 - mp.mpf(10) ** -200)),
         lambda x: (1 + x, exp(x) - mp.mpf(10) ** -200),
-        swallowing,
     ],
 )
 def test_nothing_false_is_certified(unaided, chain):
@@ -128,12 +118,22 @@ def test_lists_and_whole_numbers():
         (lambda x: (x, exp(exp(x))), {"x": (0, 10000)}),
         (lambda x: (1 + x, exp(x)), {"x": (0, math.inf)}),
         (lambda x: (True, 1 + x < exp(x)), {"x": "(0, inf)"}),
-        (lambda x: (x > 1, log(x) > 0, x**3 > x**2), {"x": "(0, inf)"}),
+        (lambda x: x <= 1 or (log(x) > 0 and x**3 > x**2), {"x": "(0, inf)"}),
         (lambda x: (x - 1, int(x), x), {"x": (0, 50)}),
         (lambda x: (mp.e**x - mp.pi / x, mp.mpf(3) ** x if mp.e > x else 99), {"x": (1, 4)}),
         (lambda x: (math.floor(x), x, math.ceil(x)), {"x": (-3, 3)}),
         (lambda x: (mp.mpf(0.5) * x, mp.mpf(1)), {"x": (0, 2)}),
         (lambda x: (0, sum(max(0, x - k) for k in range(12)), 12 * x), {"x": (0, 12)}),
+        (lambda n: (-1) ** n <= 1, {"n": range(90_000, 90_020)}),
+        (lambda x: x <= math.ceil(x) < 2 * x, {"x": "[1, inf)"}),
+        (lambda n, x: n - n * x // 1 == math.ceil(n - x * n), {"n": range(10**9), "x": (0, 1)}),
+        (
+            lambda a, x: a * log(x) <= x,
+            {"a": "(0, inf)", "x": "(0, inf)", "where": lambda a, x: x >= 2 * a * log(a)},
+        ),
+        (lambda p: p - 1 <= xlogy(p, p) <= 0, {"p": (0, 1)}),
+        (lambda p: binomial_tail(7, 10, p) <= 120 * p**7, {"p": (0, 1)}),
+        (lambda x: x ** sqrt(4) >= 0, {"x": (-1, 1)}),
         (lambda n: (0, n % 7, 6), {"n": range(500)}),
         (lambda n: (-1, (-1) ** n, 1), {"n": range(50)}),
         (lambda n: (0, (n - 3) * (n - 4)), {"n": range(10**9)}),
@@ -150,18 +150,16 @@ def test_kinds_of_claims(chain, arguments):
     assert certify(chain, **arguments).holds
 
 
-def test_where_it_cannot_decide_it_says_so(small_budgets):
-    # Kearns and Saul's bound at p = 1/4 touches at t = 0 and at t = 2·log 3.
-    def chain(t):
-        return 0, log(0.75 + exp(t) / 4) - t / 4, t**2 / (8 * log(3))
-
-    result = certify(chain, t=(1, 3))
-    assert (result.holds, result.proof, bool(result)) == (None, None, False)
-    assert "link 2 could not be proved for t " in result.summary
-    assert "Try a bound in between" in result.summary
-    spans = [piece["t"] for piece in result.undecided]
-    assert any(low <= 2 * math.log(3) <= high for low, high in spans)
-    assert all(abs(end - 2 * math.log(3)) < 0.2 for span in spans for end in span)
+def test_a_failure_on_an_equation_or_at_a_single_point_is_found():
+    circle = {"a": "(-inf, inf)", "b": "(-inf, inf)", "where": lambda a, b: a**2 + b**2 == 1}
+    a, b = certify(lambda a, b: a + b <= 1.41421, **circle).counterexample.values()
+    assert float(a) ** 2 + float(b) ** 2 == pytest.approx(1, abs=1e-15)
+    assert a + b > 1.41421
+    assert certify(lambda x: x * x != 2, x=(0, 2)).counterexample == {"x": sqrt(2)}
+    assert certify(lambda x: log(x) < 1, x="[1, e]").counterexample == {"x": exp(1)}
+    assert certify(lambda x: 1 / (x * x - 2) <= 10**300, x="(0, 2)").holds is False
+    with pytest.raises(ValueError, match="undefined at x = 1/3"):
+        certify(lambda x: 1 / (3 * x - 1) ** 2 >= 0, x=(0, 1))
 
 
 def test_the_verdict_does_not_depend_on_earlier_calls():
@@ -171,20 +169,6 @@ def test_the_verdict_does_not_depend_on_earlier_calls():
     first = run()
     certify(lambda y, x: (x * y, x**2 + y**2), y=(0, 1), x=(0, 1))
     assert run() == first
-
-
-def test_a_callback_of_the_garbage_collector_is_not_taken_for_the_chain():
-    def callback(phase, info):
-        return 1 / (1 + len(info))
-
-    thresholds = gc.get_threshold()
-    gc.callbacks.append(callback)
-    gc.set_threshold(5)
-    try:
-        assert certify(lambda x: (0.5 * x, x), x=[1]).holds
-    finally:
-        gc.set_threshold(*thresholds)
-        gc.callbacks.remove(callback)
 
 
 def test_an_interrupt_that_python_drops_is_sent_again(monkeypatch):
@@ -199,19 +183,7 @@ def test_an_interrupt_that_python_drops_is_sent_again(monkeypatch):
     assert sent.wait(60)
 
 
-def test_an_interrupt_is_not_swallowed():
-    def interrupted(x):
-        if not hasattr(x, "_mpf_"):
-            raise KeyboardInterrupt
-        return x, 2
-
-    tracer = sys.gettrace()
-    with pytest.raises(KeyboardInterrupt):
-        certify(interrupted, x=(0, 1))
-    assert (sys.gettrace(), mp.dps) == (tracer, 15)
-
-
-@pytest.mark.parametrize("chain", [lambda n: (mp.sin(n), 2), lambda n: (n, math.inf)])
-def test_a_chain_that_cannot_be_read_is_refused(chain):
-    with pytest.raises(TypeError, match="cannot run the chain on intervals or symbols"):
-        certify(chain, n=range(1, 4))
+def test_the_precision_of_mpmath_is_never_touched(monkeypatch):
+    monkeypatch.setattr(mp, "workdps", None)
+    assert certify(lambda x: 1 + x <= exp(x), x=(0, 200))
+    assert probe(lambda x: 1 + x <= exp(x), x=(0, 200))

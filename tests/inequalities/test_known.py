@@ -146,6 +146,27 @@ KNOWN = {
     "on a circle": claim(
         lambda x, y: (x + 2 * y, sqrt(5)), x=REAL, y=REAL, where=lambda x, y: x**2 + y**2 == 1
     ),
+    "Kearns and Saul": claim(
+        lambda p, t: (log(1 - p + p * exp(t)) - p * t, (1 - 2 * p) * t**2 / log(1 / p - 1) / 4),
+        p="(0, 1/2)",
+        t=REAL,
+    ),
+    "Pinsker to fourth order": claim(
+        lambda p, q: (2 * (p - q) ** 2 + 4 * (p - q) ** 4 / 9, divergence(p, q)), p=UNIT, q=UNIT
+    ),
+    "Bennett at any scale": claim(
+        lambda t, x, b: (exp(t * x), 1 + t * x + (x / b) ** 2 * (exp(t * b) - 1 - t * b)),
+        t=POSITIVE,
+        x=REAL,
+        b=POSITIVE,
+        where=lambda x, b: x <= b,
+    ),
+    "a power of a sum, with any signs": claim(
+        lambda a, b, r: (abs(a + b) ** r, 2 ** (r - 1) * (abs(a) ** r + abs(b) ** r)),
+        a=REAL,
+        b=REAL,
+        r="[1, inf)",
+    ),
     # Identities
     "laws of logarithms": claim(
         lambda a, b, r: (log(a**r / b**2), r * log(a) - 2 * log(b), log(a**r / b**2)),

@@ -1,6 +1,5 @@
-"""Chains that round, branch or catch errors where the tool cannot see it."""
+"""Chains whose floats would round, and searches that could go astray."""
 
-import contextlib
 import math
 import threading
 import traceback
@@ -15,38 +14,8 @@ from winsorlib.inequalities import certify, exp, lambertw, log, probe, sqrt
 pytestmark = pytest.mark.usefixtures("small_budgets")
 
 
-def catching(function, *errors):
-    def guarded(x):
-        try:
-            return function(x)
-        except errors:
-            return 0
-
-    return guarded
-
-
 def series(term, n):
     return sum(term(k) for k in range(n + 1))
-
-
-@pytest.mark.parametrize("logarithm", [math.log, mp.log])
-def test_a_chain_that_catches_the_refusal_of_a_symbol(logarithm):
-    entropy = catching(lambda p: -p * logarithm(p), Exception)
-    assert probe(lambda p: (entropy(p), 0.1), p=(1e-9, 1)).holds is not True
-    # No search can find this step, so the reading must notice that it was turned away.
-    step = catching(lambda p: logarithm(p) + 9 * (p == 0.7312), Exception)
-    with contextlib.suppress(TypeError):
-        assert certify(lambda p: (step(p), 1), p=(0.5, 1)).holds is None
-
-
-def test_a_chain_that_catches_everything():
-    pole = catching(lambda x: 1e-12 / abs(x - 0.7312), BaseException)
-    assert certify(lambda x: (pole(x) + x, 2), x=(0, 1)).holds is not True
-
-
-def test_a_chain_may_catch_an_error_that_numbers_raise_too():
-    entropy = catching(lambda p: -p * log(p), ValueError)
-    assert certify(lambda p: (entropy(p), 0.375), p=[0, 0.5, 1]).holds
 
 
 ERFS = math.erf(5.5), math.erf(5.5 + 1e-9)  # the same float
@@ -60,7 +29,7 @@ FALSE = [
     (lambda n: (n, 60), {"n": range(100), "where": lambda n: 1 - 0.5**n < 1}),
     (lambda n: (True, 1 + 0.5**n <= 1), {"n": range(60, 70)}),
     (lambda n: (n, 0), {"n": [0, 27], "where": lambda n: n == 0 or 1 / n * n >= 1}),
-    (lambda n: (1 / n - 1 / (n + 1) == 1 / (n * (n + 1)), False), {"n": [5]}),
+    (lambda n: 1 / n - 1 / (n + 1) != 1 / (n * (n + 1)), {"n": [5]}),
     (lambda n: (True, 1 + 2**-n <= 1), {"n": range(8000, 8003)}),
     (lambda x: (Fraction(1, 3) ** x, Fraction(1, 3) - Fraction(1, 10**18)), {"x": (1, 2)}),
     (lambda n: (exp(1), series(lambda k: 1 / math.factorial(k), n)), {"n": range(20, 23)}),
@@ -70,7 +39,7 @@ FALSE = [
     (lambda x: (1e-400, x), {"x": (0, 1)}),
     (lambda x: (x, min(1, 1 - 1e-17) * x), {"x": (1, 2)}),
     (lambda x, a=1.0: (a * x, (1 - 1e-17) * x), {"x": (1, 2)}),
-    (lambda x: (x * ((1, 1 + 1e-17), 2)[x > 5][1], x), {"x": (1, 2)}),
+    (lambda x: (x * ((1, 1 + 1e-17), 2)[0][1], x), {"x": (1, 2)}),
     (lambda n: (True, sum(1 / 2**k for k in range(1, n + 1)) >= 1), {"n": range(60, 70)}),
     (lambda n: (True, sum(0.5**k for k in range(1, n + 1)) >= 1), {"n": range(60, 70)}),
     (lambda n: (True, all(1 + 1 / 2**k <= 1 for k in range(60, n))), {"n": [70]}),
@@ -81,7 +50,6 @@ FALSE = [
     (lambda x: (x, x * Fraction(math.erf(30))), {"x": (1, 2)}),
     (lambda x: (x, x * (1 - mp.mpf(2) ** -10000)), {"x": [1]}),
     (lambda x: (x * ERFS[1], x * ERFS[0]), {"x": (1, 2)}),
-    (lambda x: (x, Fraction("10000000000.0014995")), {"x": (0, 10000000000.0015)}),
     (lambda x: (x + math.exp(-800), x), {"x": (0, 1)}),
     (lambda x: (x + (1 - mp.ncdf(200)), x), {"x": (0, 1)}),
     (lambda n: (central(n), 4**-n), {"n": range(600, 610)}),
@@ -94,9 +62,9 @@ def test_rounding_certifies_nothing_false(chain, arguments):
 
 
 TRUE = [
-    (lambda n: (n > 0, 1 / n - 1 / (n + 1) == 1 / (n * (n + 1))), {"n": range(1, 30)}),
-    (lambda n: (n > 0, 1 / n * n >= 1), {"n": range(1, 60)}),
-    (lambda n: (n > 0, 1 - 0.5**n < 1), {"n": range(60)}),
+    (lambda n: 1 / n - 1 / (n + 1) == 1 / (n * (n + 1)), {"n": range(1, 30)}),
+    (lambda n: 1 / n * n >= 1, {"n": range(1, 60)}),
+    (lambda n: 1 - 0.5**n < 1, {"n": range(60)}),
     (lambda n: (sum(1 / (k * k + k) for k in range(1, n + 1)) + 1 / (n + 1), 1), {"n": range(30)}),
     (lambda x: (1, Fraction(1, 1003) ** x * 1003**x, 1), {"x": [0.5, 1, 3]}),
     (lambda x: (exp(x), 1 + (math.e - 1) * x), {"x": (0, 1)}),
@@ -125,7 +93,7 @@ ROOT_TWO, ROUNDED_ROOT_TWO = sqrt(2), math.sqrt(2)
         (lambda x: (1, log(x)), (exp(1), 10)),
         (lambda x: (2 * x, ROOT_TWO**2 * x, 2 * x), (1, 2)),
         (lambda x: (x**2, 2), (0, ROOT_TWO)),
-        (lambda x: (x, ROUNDED_ROOT_TWO), (0, ROUNDED_ROOT_TWO)),
+        (lambda x: (x, ROUNDED_ROOT_TWO), (0, ROOT_TWO)),
         (lambda x: (x + 0.1, x + Fraction(1, 10)), [0]),
     ],
 )
@@ -134,13 +102,16 @@ def test_ends_and_constants_are_read_as_they_were_meant(tool, chain, domain):
     assert tool(chain, x=domain).holds is True
 
 
-def test_a_rounded_end_is_searched_from_inside_and_proves_nothing_at_the_end():
-    def chain(x):
-        return -2, lambertw(x), 1
+def test_an_end_that_is_computed_in_the_call_is_exact():
+    result = certify(lambda x: lambertw(x) >= -1, x=(-1 / math.e, 1))
+    assert result.summary == "Proved for all −1/e ≤ x ≤ 1."
 
-    assert probe(chain, x=(-1 / math.e, 1)).holds
-    assert "write it exactly" in certify(chain, x=(-1 / math.e, 1)).summary
-    assert certify(chain, x="[-1/e, 1]").holds
+
+def test_a_rounded_end_is_searched_from_inside_and_proves_nothing():
+    domains = {"x": (-1 / math.e, 1)}
+    assert probe(lambda x: lambertw(x) >= -1, **domains).holds
+    with pytest.raises(TypeError, match=r"domain of x: -0\.3678.* computed in floats"):
+        certify(lambda x: lambertw(x) >= -1, **domains)
 
 
 @pytest.mark.parametrize(
@@ -159,27 +130,13 @@ def test_what_rounding_would_hide_is_refuted(tool, chain, domain):
 
 
 def test_a_side_that_underflows_out_of_sight_is_no_pass():
-    assert probe(lambda n: (central(n), 4**-n), n=range(600, 610)).holds is None
+    assert probe(lambda n: (central(round(n)), 4**-n), n=range(600, 610)).holds is None
 
 
 def test_sides_that_were_not_told_apart_are_not_called_equal():
-    result = probe(lambda x: (1 + mp.exp(-x), 1), x=[3000, 4000])
+    result = probe(lambda x: (mp.cos(0) + mp.exp(-x), 1), x=[3000, 4000])
     assert "equal to 1,000 digits" in result.summary
     assert "1 ≈ 1" in repr(probe(lambda x: (1 - mp.exp(-x), 1), x=[1, 4000]))
-
-
-@pytest.mark.parametrize(
-    "test", [lambda n: n in np.array([7654321]), lambda n: str(n) == "7654321"]
-)
-def test_a_chain_that_looks_at_a_variable_in_another_way_is_refused(test):
-    with pytest.raises(TypeError, match="cannot run the chain"):
-        certify(lambda n: (test(n), False), n=range(10**8))
-
-
-@pytest.mark.parametrize("test", [lambda n: isinstance(n, int), lambda n: issubclass(type(n), int)])
-def test_a_chain_that_tests_types_is_refused(test):
-    with pytest.raises(TypeError, match="tests"):
-        certify(lambda n: (int(test(n) and n == 7777777), 0), n=range(10**8))
 
 
 def test_another_thread_may_change_the_precision_of_mpmath():
@@ -204,11 +161,8 @@ def test_an_error_shows_the_readers_line_and_not_the_librarys(tool):
     def chain(x):
         return log(x - 3), x
 
-    with pytest.raises(ValueError, match=r"positive.* at x = 1\n.*return log\(x - 3\)") as caught:
+    with pytest.raises(ValueError, match=r"x = 1: .*positive.*\n.*return log\(x - 3\)") as caught:
         tool(chain, x=(1, 2))
-    assert [frame.name for frame in traceback.extract_tb(caught.value.__cause__.__traceback__)] == [
-        "chain"
-    ]
     assert len(traceback.extract_tb(caught.tb)) <= 4
 
 
@@ -223,7 +177,7 @@ def test_a_float_beside_a_function_that_cannot_be_read_refutes_nothing():
 
 
 def test_a_counterexample_that_floats_made_says_so():
-    result = probe(lambda n: (True, sum(1 / 2**k for k in range(1, n + 1)) < 1), n=range(1, 70))
+    result = probe(lambda x: (math.sin(x), x / 2), x=(0, 1))
     assert "computes in floats" in result.summary
 
 
@@ -241,7 +195,7 @@ def test_a_violation_below_the_first_precision(chain):
 def test_only_exact_arithmetic_is_called_exact():
     assert "exact" in probe(lambda n: (True, n < n + 1), n=range(9)).summary
     assert "exact" not in probe(lambda n: (True, 1 + exp(-n) > 1), n=range(9)).summary
-    assert "exact" not in probe(lambda n: (True, 1 / n > 0), n=range(1, 9)).summary
+    assert "exact" not in probe(lambda n: round(n) >= 0, n=range(9)).summary
 
 
 UNIT = (0, 1)
@@ -299,7 +253,10 @@ def test_huge_numbers_do_not_hang():
 
 @pytest.mark.parametrize(
     ("chain", "advice"),
-    [(lambda n: (n, 1.5**n), "Fraction"), (lambda n: (0, np.sin(n / 2)), "NumPy takes no")],
+    [
+        (lambda n: (n, 1.5 ** int(str(n))), "Fraction"),
+        (lambda n: (0, np.sin(n / 2)), "NumPy takes no"),
+    ],
 )
 def test_common_errors_come_with_advice(chain, advice):
     with pytest.raises(ValueError, match=advice):

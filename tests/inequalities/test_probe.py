@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from mpmath import iv, mp
 
-from winsorlib.inequalities import certify, exp, lambertw, log, probe, sqrt
+from winsorlib.inequalities import certify, exp, lambertw, log, pi, probe, sqrt
 
 TINY = mp.mpf(10) ** -100
 
@@ -63,15 +63,38 @@ def test_what_cannot_be_confirmed_is_undecided():
     assert lost.holds is None
     assert "1,000 digits" in lost.summary
     for chain in [
-        lambda x: (x, math.sqrt(x) ** 2, x),
-        lambda x: (1, (math.exp(x) - 1) / x),
-        lambda x: (0, x - math.log(1 + x)),
+        lambda x: (x, math.sqrt(x) ** 2 * math.cos(0), x),
+        lambda x: (1, (math.exp(x) - math.cos(0)) / x),
+        lambda x: (0, x - math.log(math.cos(0) + x)),
+        lambda x: math.sin(x) ** 2 + math.cos(x) ** 2 == 1,
     ]:
         result = probe(chain, x=(1e-20, 100))
         assert result.holds is None
         assert not result
         assert "floats" in result.summary
     assert probe(lambda x: (math.sin(x), x / 2), x=(0, 1)).counterexample == {"x": 1}
+
+
+def test_a_function_that_is_run_gets_a_verdict_that_says_so():
+    for bound in (1, 0.5):
+        assert "numerical" in probe(lambda x, b: (mp.sin(x), b), x=(0, 2), b=[bound]).summary
+    assert probe(lambda x: mp.sin(x) ** 2 + mp.cos(x) ** 2 <= 1, x=[1, 2, 3, 4]).holds
+    assert probe(lambda x: mp.sin(x) <= x / 2, x=(0, 10)).holds is False
+    assert probe(lambda c: (mp.cos(c), 0), c=[pi / 2]).holds is not False
+
+
+@pytest.mark.parametrize(
+    ("chain", "message"),
+    [
+        (lambda x: (mp.sin(x), 1 / x), "raised ZeroDivisionError.* at x = 0\n.*in line"),
+        (lambda x: (mp.sin(x), (x - 1) ** 0.5), "side 2 .* complex number at x = 0"),
+        (lambda x: (mp.sin(x) * mp.log(x), 1), "side 1 .* NaN at x = 0"),
+        (lambda x: (mp.sin(x) > 1 / 2, x > 0), "two statements"),
+    ],
+)
+def test_a_function_that_is_run_must_give_real_numbers(chain, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        probe(chain, x=(0, 1))
 
 
 def test_hypotheses():
@@ -89,7 +112,7 @@ def test_hypotheses():
 def test_the_search_stays_inside_the_domain(domain):
     seen = []
     probe(lambda x, y: seen.append(x) or (-1, (x + y) ** 2), x=domain, y=(-1, 1))
-    assert (min(seen), max(seen)) == domain
+    assert (float(min(seen)), float(max(seen))) == domain
 
 
 @pytest.mark.parametrize(
@@ -109,8 +132,8 @@ def test_the_search_comes_close_to_open_and_exact_ends_but_stays_inside(domain, 
     with mp.workdps(300):
         low, high = mp.mpf(min(seen)), mp.mpf(max(seen))
         assert all(inside(mp.mpf(x)) for x in seen)
-        assert low <= -1e30 or not inside(low - mp.mpf(1e-29))
-        assert high >= 1e30 or not inside(high + mp.mpf(1e-29))
+        assert low <= -(10**30) or not inside(low - mp.mpf(1e-29))
+        assert high >= 10**30 or not inside(high + mp.mpf(1e-29))
 
 
 def test_counterexamples_are_round():
@@ -139,11 +162,11 @@ def test_lists_are_tried_in_full_and_fractions_stay_exact():
 
     result = probe(chain, p=[Fraction(1, 3), Fraction(1)], word=["a", "abc"], n=range(5, 0, -2))
     assert len(seen) == result.points == 12
-    assert "all 12 cases, in exact arithmetic" in result.summary
-    thirds = probe(lambda p, n: (n * p >= 1, n > 3), p=[Fraction(1, 3)], n=range(6))
-    assert thirds.counterexample == {"p": Fraction(1, 3), "n": 3}
-    assert probe(lambda n: (n % 4 == 0, n % 2 == 0), n=range(50)).holds
-    assert probe(lambda n: (n % 2 == 0, n % 4 == 0), n=range(50)).counterexample == {"n": 2}
+    assert "all 12 cases, by numerical evaluation" in result.summary
+    thirds = probe(lambda p, n: n > 3, where=lambda p, n: n * p >= 1, p=[1 / 3], n=range(6))
+    assert thirds.counterexample == {"p": 1 / 3, "n": 3}
+    assert probe(lambda n: n % 2 == 0, where=lambda n: n % 4 == 0, n=range(50)).holds
+    assert probe(lambda n: n % 4 == 0 or n % 2 == 1, n=range(50)).counterexample == {"n": 2}
 
 
 @pytest.mark.parametrize("tool", [probe, certify])
@@ -160,7 +183,8 @@ def test_the_result_is_the_same_at_any_precision_which_is_left_alone(tool):
 def test_a_result_reads_well_in_a_terminal_and_on_a_page():
     result = probe(lambda x: (x / 2, x, 3), x=(1, 4))
     assert repr(result).splitlines() == [
-        "Counterexample at x = 4: link 2 has 4 > 3.",
+        "Counterexample at x = 4: link 2 has 4 > 3. "
+        "A numerical search found it, and interval arithmetic confirms it.",
         "  link 1: 0.5 < 1 at x = 1",
         "  link 2: 4 > 3 at x = 4",
     ]
@@ -201,17 +225,29 @@ def test_a_result_reads_well_in_a_terminal_and_on_a_page():
         (lambda x: (x, x), {"x": (0, 1), "where": lambda x: x > 1}, "meets the hypotheses"),
         (lambda x: (x, x), {"x": [1], "where": lambda y: y > 1}, "where does not match"),
         (lambda x: (x, x), {"x": [1], "where": lambda x: (x > 1, x < 0)}, "True or False"),
-        (lambda x: (x, x), {"x": [0], "where": lambda x: 1 / x > 0}, "where raised ZeroDiv"),
-        (lambda x: (0, 1 / x), {"x": (0, 1)}, "raised ZeroDivisionError.* at x = 0"),
+        (
+            lambda x: (x, x),
+            {"x": [0], "where": lambda x: 1 / x > 0},
+            "undefined at x = 0: it divides by 0",
+        ),
+        (lambda x: (0, 1 / x), {"x": (0, 1)}, "undefined at x = 0: it divides by 0"),
         (lambda x: (log(x), x), {"x": (-1, 1)}, "log needs a positive number"),
-        (lambda x: (-1, x**0.5), {"x": (-1, 1)}, "side 2 .* complex number at x = -1"),
-        (lambda x: (x * mp.log(x), 1), {"x": (0, 1)}, "side 1 .* NaN at x = 0"),
-        (lambda x: (math.nan, 1), {"x": (0, 1)}, "NaN"),
-        (lambda x: (max(0, math.nan * x), 1), {"x": (0, 1)}, "NaN"),
-        (lambda x: (min(x, math.nan), 1), {"x": (0, 1)}, "NaN"),
-        (lambda x: (math.inf, math.inf), {"x": (0, 1)}, "infinite"),
-        (lambda x: x <= 1, {"x": (0, 1)}, "return left, right"),
-        (lambda x: {x, 2}, {"x": (0, 1)}, "in order"),
+        (
+            lambda x: (-1, x**0.5),
+            {"x": (-1, 1)},
+            "at x = -1: sqrt needs a number that is at least 0",
+        ),
+        (
+            lambda x: (x * mp.log(x), 1),
+            {"x": (0, 1)},
+            "at x = 0: log needs a positive number.*xlogy",
+        ),
+        (lambda x: (math.nan, 1), {"x": (0, 1)}, "(?i)nan"),
+        (lambda x: (max(0, math.nan * x), 1), {"x": (0, 1)}, "(?i)nan"),
+        (lambda x: (min(x, math.nan), 1), {"x": (0, 1)}, "(?i)nan"),
+        (lambda x: (math.inf, math.inf), {"x": (0, 1)}, "infinit"),
+        (lambda x: x + 1, {"x": (0, 1)}, "return left, right"),
+        (lambda x: {x, 2}, {"x": (0, 1)}, "in order|not on its list"),
         (lambda x: (x,), {"x": (0, 1)}, "at least two"),
         (lambda x: (x, None), {"x": (0, 1)}, "real number, got None"),
         (lambda n: [0] * n, {"n": [2, 3]}, "2 sides at one point and 3"),
@@ -224,7 +260,7 @@ def test_bad_input_is_never_a_pass(tool, chain, arguments, message):
 
 def test_an_end_is_written_as_it_was_given():
     assert "x = 1.999999" in repr(probe(lambda x: (x, 2), x=(1, 1.999999)))
-    assert repr(probe(lambda x: (x, 2), x=(0, 1 / 3))).endswith("x = 0.333")
+    assert repr(probe(lambda x: (x, 2), x=(0, 1 / 3))).endswith("x = 1/3")
 
 
 def test_a_long_chain_names_only_its_tightest_inequality():

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 from fractions import Fraction
 
 import pytest
@@ -16,7 +17,11 @@ REAL, POSITIVE = "(-inf, inf)", "(0, inf)"
     [
         (lambda x: (0.1 * x, x / 3), {"x": POSITIVE}, "For all x > 0: 0.1x ≤ x/3"),
         (lambda x: (-1, lambertw(x)), {"x": "[-1/e, 1)"}, "For all −1/e ≤ x < 1: −1 ≤ W₀(x)"),
-        (lambda x: (x - (x - 1), -(x + 1) * -x), {"x": [1]}, "For x = 1: 1 ≤ 2"),
+        (
+            lambda x: (x - (x - 1), -(x + 1) * -x),
+            {"x": [1]},
+            "For x = 1: x − (x − 1) ≤ −(x + 1)(−x)",
+        ),
         (
             lambda x, y: (x - (y - x), x / (2 * y) + -x * y + (x / y) ** 2 * (-x) ** y),
             {"x": (-2, -1), "y": (1, 2)},
@@ -25,7 +30,7 @@ REAL, POSITIVE = "(-inf, inf)", "(0, inf)"
         (
             lambda x, y: (min(x, y), abs(x) if y > 0 else max(x, y)),
             {"x": REAL, "y": REAL},
-            "For all real x and real y: min(y, x) ≤ ",
+            "For all real x and real y: min(x, y) ≤ (|x| if y > 0, else max(x, y))",
         ),
         (
             lambda x, y: (x, y),
@@ -33,16 +38,20 @@ REAL, POSITIVE = "(-inf, inf)", "(0, inf)"
             "x = y",
         ),
         (lambda x: (True, x < exp(x)), {"x": REAL}, "For all real x: x < exp(x)"),
-        (lambda x: (x > 1, log(x) > 0), {"x": POSITIVE}, "For all x > 0: 1 < x ⇒ 0 < log(x)"),
+        (lambda x: x <= 1 or not log(x) <= 0, {"x": POSITIVE}, ": x ≤ 1 or not (log(x) ≤ 0)"),
+        (lambda x: 0 < x < 2 * x == x + x and x != 0, {"x": POSITIVE}, "< 2x = x + x and x ≠ 0"),
+        (lambda x: math.floor(x) + (x > 1) < 9, {"x": (0, 2)}, "⌊x⌋ + 1{x > 1} < 9"),
+        (lambda x, a=1: a * exp(-x / a) > 0, {"x": REAL}, ": exp(−x) > 0"),
+        (lambda e: e <= math.e, {"e": (1, 2)}, "e ≤ exp(1)"),
         (lambda n: (0, n), {"n": range(1, 100, 2)}, "For all n = 1, 3, …, 99: 0 ≤ n"),
-        (lambda x: (x, math.pi), {"x": (0, 3)}, "x ≤ 3.14159265359…\nA number that ends in dots"),
+        (lambda x: (x, math.pi), {"x": (0, 3)}, "x ≤ π"),
         (lambda x: (erfc(x), sqrt(2 * pi)), {"x": REAL}, "erfc(x) ≤ √(2π)"),
         (lambda x: (x, 1 - 1 / 1003), {"x": (0, 0.5)}, "x ≤ 1002/1003"),
-        (lambda x: (0**x, 1), {"x": "(0, 1]"}, ": (0 ≤ 1) if 0 < x, else "),
+        (lambda x: (0**x, 1), {"x": "(0, 1]"}, ": 0^x ≤ 1"),
         (
             lambda x, p: (max(x, 0) ** p, 1),
             {"x": (-1, 1), "p": (1, 2)},
-            "(0 if x < 0, else x^p) ≤ 1",
+            "max(x, 0)^p ≤ 1",
         ),
         (
             lambda x, y: ((x if y < 0 else 2) if x < 0 else 3, 3),
@@ -68,10 +77,10 @@ def test_a_false_claim_is_shown_too_but_has_no_proof():
         ({"r": POSITIVE, "A": "[1, 2]"}, "Proved for all r > 0 and 1 ≤ A ≤ 2."),
         ({"r": POSITIVE, "A": [1, Fraction(3, 2)]}, "Proved for all r > 0 and A = 1, 3/2."),
         ({"r": [1, 2], "A": [1, 2, 3]}, "Proved at the 6 listed points."),
-        ({"r": [0.5], "A": [2]}, "Proved at r = 0.5, A = 2."),
+        ({"r": [0.5], "A": [2]}, "Proved at r = 1/2, A = 2."),
         (
             {"r": REAL, "A": POSITIVE, "where": lambda r, A: r > A},
-            "Proved for all real r and A > 0 with A < r.",
+            "Proved for all real r and A > 0 with r > A.",
         ),
     ],
 )
@@ -80,7 +89,7 @@ def test_the_summary_says_for_which_values(arguments, summary):
 
 
 def test_hypotheses_that_were_never_met_are_pointed_out():
-    result = certify(lambda x: (x, 2), x=(0, 9), where=lambda x: x**2 == 2)
+    result = certify(lambda x: (x, 2), x=(0, 9), where=lambda x: x * exp(x) == 2 - x)
     assert result.holds
     assert "No point was found that meets the hypotheses" in result.summary
 
@@ -91,15 +100,13 @@ def test_a_proof_reads_as_an_argument():
 
     proof = certify(pinsker, p="(0, 1)", q="(0, 1)").proof
     assert proof.startswith("The sides are defined")
-    assert (
-        "Where q ≥ p, the difference is 0 at q = p. "
-        "Its derivative in q is (q − p)(1 − 2q)²/(q(1 − q)), which is not negative."
-    ) in proof
+    assert "the difference is 0 at q = p. Its derivative in q is " in proof
+    assert "(q − p)(1 − 2q)²/(q(1 − q)), which is not" in proof
 
 
 def test_a_notebook_gets_the_claim_typeset_and_nothing_unescaped():
     result = certify(lambda lam1, tag: (1 / lam1, sqrt(lam1)), lam1="(1, inf)", tag=["<b>"])
-    assert r"\frac{1}{{\lambda}_{\mathrm{1}}} \le \sqrt{" in result.claim._repr_latex_()
+    assert r"\frac{1}{{\lambda}_{1}} \le \sqrt{" in result.claim._repr_latex_()
     page = result._repr_html_()
     assert '<div class="math">' in page
     assert "Interval arithmetic shows" in page
@@ -120,7 +127,9 @@ def test_only_a_proof_gets_a_tick_and_a_ratio_stays_in_the_fold():
     proved, _ = certify(chain, **domains)._repr_html_().split("</summary>")
     assert proved.endswith("<b>✓</b> Proved for all 0 &lt; ε &lt; 1 and 0 &lt; c₁ ≤ 1.")
     tried, fold = probe(chain, eps=[1, 2], c1=[1])._repr_html_().split("</summary>")
-    assert tried.endswith("<b>○</b> Examples only. Holds in all 2 cases, in exact arithmetic.")
+    assert tried.endswith(
+        "<b>○</b> Examples only. Holds in all 2 cases, by exact numerical evaluation."
+    )
     assert "ratio 0.5" in fold
 
 
@@ -157,10 +166,81 @@ def test_a_docstring_names_the_claim_but_hides_no_limit_of_the_verdict():
 
     assert verdict(certify(chain, x=POSITIVE)) == "Proved: the logarithm is below &lt;x&gt;."
     assert verdict(certify(chain, x=[1, 2])) == "Proved at the 2 listed points."
-    assert verdict(probe(chain, x=[1, 2])).endswith("&lt;x&gt;. Holds in all 2 cases.")
+    assert verdict(probe(chain, x=[1, 2])).endswith(
+        "&lt;x&gt;. Holds in all 2 cases, by numerical evaluation."
+    )
+    given = certify(chain, x=POSITIVE, where=lambda x: x != 2)
+    assert verdict(given).endswith("It assumes that x ≠ 2.")
 
 
-def test_an_implication_from_a_premise_that_never_held_says_so():
-    assert "first statement" in certify(lambda x: (x + 1 < x**2 < 0, x > 100), x=REAL).summary
-    assert certify(lambda x: (x > 1, x**2 > 1), x=REAL).summary == "Proved for all real x."
-    assert certify(lambda x: (x**2 < 0, False), x=REAL).summary == "Proved for all real x."
+def test_a_proof_names_the_bounds_that_it_needs_and_no_others():
+    proof = certify(lambda x: x * (1 + x) <= x * exp(x), x=POSITIVE).proof
+    assert proof.endswith("given the tangent bound 1 + x ≤ exp(x).")
+
+
+def test_a_proof_writes_a_power_as_a_power_and_a_symmetric_case_once():
+    def subadditive(a, b, p):
+        return abs(a + b) ** p <= abs(a) ** p + abs(b) ** p
+
+    proof = certify(subadditive, a=REAL, b=REAL, p="(0, 1]").proof
+    assert "|a|^p + |b|^p − |a + b|^p" in proof
+    assert "exp(" not in proof
+    assert "Where a ≥ 0, by symmetry, this is the case a ≤ 0 above" in proof
+
+
+def test_an_impossible_branch_is_called_so():
+    result = certify(lambda x, y: (1 if x**2 + y**2 < x * y else 0) <= 0, x=REAL, y=REAL)
+    assert "This cannot happen" in result.proof
+    assert "−1" not in result.proof
+
+
+def test_a_long_claim_is_written_whole_with_names_for_what_recurs():
+    def iterated(x):
+        for _ in range(40):
+            x = x * (1 - x)
+        return x <= 1
+
+    claim = certify(iterated, x=(0, 1)).claim
+    assert ", where u1 = " in claim
+    assert len(claim) < 3000
+
+
+def test_undecided_names_each_place_that_is_left(small_budgets):
+    def claim(x):
+        return lambertw(1) + 1 / lambertw(1) <= exp(abs(x)) - log(abs(x))
+
+    result = certify(claim, x=(-2, 2), where=lambda x: x != 0)
+    assert (result.holds, result.proof, bool(result)) == (None, None, False)
+    assert re.search(r"for x (near|from) -0\.5\d.*; nor for x (near|from) 0\.5\d", result.summary)
+    spans = [piece["x"] for piece in result.undecided]
+    assert any(low <= float(lambertw(1)) <= high for low, high in spans)
+    assert all(abs(abs(end) - 0.567) < 0.1 for span in spans for end in span)
+
+
+def test_the_latex_has_the_claim_and_its_proof_in_plain_tex():
+    result = certify(lambda θ, x_max: 1 + θ / x_max <= exp(θ / x_max), θ=REAL, x_max=POSITIVE)
+    assert result.claim.latex in result.latex
+    assert r"\textit{Proof.}" in result.latex
+    assert r"\exp\left(\frac{{\theta}}{x_{\mathrm{max}}}\right)" in result.latex
+    assert result.latex.isascii()
+    assert result.latex.count("{") == result.latex.count("}")
+    assert "It fails at $x = 2$." in certify(lambda x: x < 2, x=(0, 2)).latex
+    assert probe(lambda x: x < 3, x=(0, 2)).latex is None
+
+
+def test_listed_text_stays_text_in_latex():
+    latex = certify(lambda x, s: x < 3, x=(0, 1), s=[r"}\input{a}%$"]).latex
+    assert not re.search(r"\\input|%", latex)
+
+
+def test_close_sides_are_written_so_that_they_differ():
+    summary = certify(lambda x: 1.00141488 * x <= 1.00141486, x=[1]).summary
+    assert "1.00141488 > 1.00141486" in summary
+    summary = certify(lambda x: x / 3 + 1e-40 <= x / 3, x=[1]).summary
+    assert "near 0.333333, the left one larger by 1e-40" in summary
+
+
+def test_a_pickled_counterexample_keeps_its_digits():
+    result = certify(lambda x: sqrt(x) + 1e-40 <= sqrt(x), x=(2, 3))
+    (link,) = pickle.loads(pickle.dumps(result)).links
+    assert link.left > link.right

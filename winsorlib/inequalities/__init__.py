@@ -1,7 +1,7 @@
 """Prove or test an inequality that is written as a Python function.
 
-`certify` proves it for all values, or refutes it. `probe` searches numerically for a counterexample,
-also in a function that `certify` cannot read.
+`certify` proves it for all values, or refutes it. `probe` searches numerically for a
+counterexample, also in a function that `certify` cannot read.
 
 >>> print(certify(lambda x: x / (1 + x) <= log(1 + x) <= x, x="(-1, inf)").summary)
 Proved for all x > −1.

@@ -124,7 +124,7 @@ class _Certifier:
         return any(map(formula.is_admitted, self._suggested(denial)))
 
     def _one_by_one(self) -> Round | None:
-        """Prove a claim for each whole number in its ranges apart, if they are few and that works."""
+        """Prove a claim for each number in its ranges apart, if they are few and that works."""
         domains = list(self._claims[0].domains.values())
         finite = [
             size(d) if isinstance(d, range) else len(d) for d in domains if type(d) in (range, list)
@@ -139,7 +139,7 @@ class _Certifier:
         return None
 
     def _failure(self, pending: Round) -> Violation | None:
-        """Look where intervals saw the claim fail. If it is undefined there, this raises an error."""
+        """Look where intervals saw the claim fail. If it is undefined there, raise an error."""
         failed = [attempt for attempt in pending.open if attempt.failure is not None][:10]
         values = ({name: number(x) for name, x in (a.failure or {}).items()} for a in failed)
         points = filter(None, map(self._point, failed, values))

@@ -41,8 +41,8 @@ def probe(
     A function that `certify` can read is read in the same way, and a counterexample is confirmed in
     interval arithmetic. Any other function is run: real numbers reach it as mpmath numbers, whole
     numbers and fractions stay exact, and anything else in a list is passed on as it is. Its
-    counterexample is confirmed at 1,000 and at 2,000 digits, which its own floats do not have. If it
-    returns a statement, there is no slack to minimise, so return its sides where you can.
+    counterexample is confirmed at 1,000 and at 2,000 digits, which its own floats do not have. If
+    it returns a statement, there is no slack to minimise, so return its sides where you can.
 
     Parameters
     ----------

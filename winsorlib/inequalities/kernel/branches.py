@@ -9,11 +9,12 @@ import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from winsorlib.inequalities.kernel.boxes import Span, Spans, outer_span
+from winsorlib.inequalities.kernel.boxes import Spans, outer_span
 from winsorlib.inequalities.kernel.claims import Interval
-from winsorlib.inequalities.kernel.comparisons import compare_constants
+from winsorlib.inequalities.kernel.comparisons import compare_constants, forms
 from winsorlib.inequalities.kernel.expression import (
     COMPARISONS,
     IMPOSSIBLE,
@@ -33,7 +34,7 @@ from winsorlib.inequalities.kernel.region import OutOfWork, Region
 
 _T = TypeVar("_T")
 
-_MAX_OPERATIONS, _MAX_FLOORS = 150_000, 8
+_MAX_OPERATIONS, _MAX_FLOORS = 250_000, 8
 
 
 class Event(NamedTuple):
@@ -162,6 +163,8 @@ class Branch:
             return best
         if op in ("floor", "ceil"):
             return self._floor(args[0], expr) if op == "floor" else -self._floor(-args[0], expr)
+        if op == "pow" and args[1].args and not args[1].variables:  # √4 is a whole exponent too.
+            args[1] = next((form for form in forms(args[1]) if form.op == "number"), args[1])
         if op == "pow" and args[1].fraction is None and self._is_zero(args[0], expr):
             self._need(Relation(ZERO, "<=", args[1]), expr)
             return ZERO if self._choose(Relation(ZERO, "<", args[1]), expr) else ONE
@@ -180,22 +183,25 @@ class Branch:
         if u.fraction is not None:
             return apply("floor", u)
         bounds = self._intervals.bounds(u) if u.variables else Intervals({}, 1024).bounds(u)
-        ends = outer_span(bounds, 1000)[:2]
-        low, high = (
-            end if isinstance(end, float) else number(math.floor(end)).value for end in ends
+        least, most = (
+            number(math.floor(end)) if isinstance(end, Fraction) else None
+            for end in outer_span(bounds, 1000)[:2]
         )
-        if Span(low, high).width <= _MAX_FLOORS:
-            while low < high and self._choose(Relation(number(low + 1), "<=", u), source):
-                low += 1
-            return number(low)
+        if least and most and most.value - least.value <= _MAX_FLOORS:
+            while least is not most and self._choose(Relation(least + ONE, "<=", u), source):
+                least += ONE
+            return least
         if u not in self.floors:
             names = (f"{letter}{i or ''}" for i in itertools.count() for letter in "kj")
             k = self.floors[u] = variable(next(name for name in names if name not in self.box))
-            self.box = self.box | {k.value: Span(low, high, 1)}
+            within = Interval(least, most)
+            self.box = self.box | {k.value: within.span._replace(step=1)}
             self._intervals = intervals_on(self.box)
-            least, most = (None if isinstance(end, float) else number(end) for end in (low, high))
-            within = Interval(least, most).conditions(k)
-            for relation in (Relation(k, "<=", u), Relation(u, "<", k + ONE), *within):
+            for relation in (
+                Relation(k, "<=", u),
+                Relation(u, "<", k + ONE),
+                *within.conditions(k),
+            ):
                 self._record("floor", relation, source)
         return self.floors[u]
 

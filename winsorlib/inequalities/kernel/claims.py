@@ -94,7 +94,7 @@ def extent(name: str, domain: Domain) -> tuple[Span, list[Relation]]:
 
 
 def links(statement: Expr) -> list[Expr]:
-    """Return the statements that ``and`` joins at the top, without the parts that ``after`` adds."""
+    """Return the statements that ``and`` joins at the top, less the parts that ``after`` adds."""
     if statement.op == "after":
         return links(statement.args[-1])
     if statement.op == "and":

@@ -37,6 +37,9 @@ def magnitude(x: Raw) -> int:
 def around(value: Fraction | int, bits: int) -> Bounds:
     """Enclose a rational number."""
     top, bottom = value.numerator, value.denominator
+    if max(top.bit_length(), bottom.bit_length()) > 4 * bits + 4000:  # mpmath is slow on these.
+        with arb_bits(bits + 10):
+            return _of_ball(flint.arb(top) / bottom, bits)
     return libmp.from_rational(top, bottom, bits, "f"), libmp.from_rational(top, bottom, bits, "c")
 
 

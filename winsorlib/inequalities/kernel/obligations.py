@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from winsorlib.inequalities.kernel.expression import (
     Expr,
     Relation,
     TooComplex,
+    bit_size,
     number,
     variable,
 )
@@ -64,7 +66,8 @@ def task(claims: Sequence[Claim], root: Region, *, ranges_too: bool = False) -> 
             box = {name: span for name, (span, _) in extents.items()}
             conditions = tuple(c for _, own in extents.values() for c in own)
             branching = Branching(box, conditions, root)
-            branching.work = work + (min(hypothesis.size + statement.size, 500) if point else 0)
+            parts = itertools.chain(hypothesis.parts(), statement.parts()) if point else ()
+            branching.work = work + sum(1 + bit_size(part.fraction or 0) // 500 for part in parts)
             found += _of_case(branching, hypothesis, statement, (i, point))
             work = branching.work
     return Task(_SEAL, tuple(claims), tuple(found))

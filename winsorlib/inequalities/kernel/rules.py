@@ -223,7 +223,7 @@ def monotonic(goal: Goal, name: str, start: Limit, side: int, *, strictly: bool 
 
 
 def concave(goal: Goal, name: str, low: Term, high: Term) -> Step:
-    """The goal holds where a variable is at `low` and at `high`, and the term is concave between."""
+    """The goal holds where a variable is at `low` and at `high`, and the term is concave there."""
     term, strict, region = goal
     _require(name not in low.variables | high.variables)
     x, facts = variable(name), [fact for fact in region.facts if name not in fact.term.variables]

@@ -17,25 +17,29 @@ _IGNORED = ("RESUME", "NOP", "PRECALL", "PUSH_NULL", "COPY_FREE_VARS", "EXTENDED
 _UNARY = {"UNARY_NEGATIVE": "-{}", "UNARY_NOT": "not {}", "TO_BOOL": "not not {}"}
 _UNARY |= {"UNARY_POSITIVE": "+{}", "UNARY_INVERT": "~{}"}
 _MAX_INSTRUCTIONS = 20_000
-#: No text of five characters rounds to a short float other than its own value.
-MAX_FLOAT_WIDTH = 5
-_ADVICE = "Python has kept no text of this function, so {}; define it in a file or a notebook"
+_ADVICE = "Python has kept no text of this function, so {}; define it in a file or a plain cell"
 
 
 def spellings(value: Any) -> dict[int, Any]:
-    """Return the exact number that a constant is, for each width that its text may have."""
+    """Return the exact number that a constant is, for each width that its text may have.
+
+    The widths of a float stop short of the first texts that could pass for it: ``1e16+1`` for a
+    whole number, ``.5+1e-17`` for a fraction, and ``2**-9+1e-30`` for a decimal.
+    """
     if type(value) is int:
         powers = [
             f"{b} ** {k}" for b in (2, 10) for k in range(2, 7 + 4 * (b == 2)) if b**k == value
         ]
         texts = [f"{value:_}", *powers, *(text.replace(" ", "") for text in powers)]
         return dict.fromkeys([*range(len(str(value)) + 1), *map(len, texts * (value > 99))], value)
-    short, simple = f"{value:g}", Fraction(value).limit_denominator(99)
+    short, simple = f"{value:g}", Fraction(value).limit_denominator(999)
     texts = [repr(value), short.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")]
-    found = {len(text): Fraction(text) for text in texts if float(text) == value}
+    texts += [repr(value).replace("0.", ".", abs(value) < 1)] * bool(value)
+    limit = 5 if value.is_integer() else 10
+    found = {len(t): Fraction(t) for t in texts if float(t) == value and len(t) <= limit}
     if simple.denominator > 1 and float(simple) == value:
-        found |= dict.fromkeys((len(str(simple)), len(str(simple)) + 2), simple)
-    return {width: exact for width, exact in found.items() if width <= MAX_FLOAT_WIDTH}
+        found |= {width: simple for width in (len(str(simple)), len(str(simple)) + 2) if width <= 7}
+    return found
 
 
 def decompiled(code: CodeType) -> list[ast.stmt]:
@@ -48,7 +52,9 @@ class _Decompiler:
         self._code, self._steps, self._count = code, list(dis.get_instructions(code)), 0
         self._indices = {step.offset: i for i, step in enumerate(self._steps)}
         loaded = [step.argval for step in self._steps if step.opcode in dis.hasconst]
-        if any(type(c) is float and c not in loaded for c in code.co_consts):
+        if any(
+            type(c) is float and not any(c is other for other in loaded) for c in code.co_consts
+        ):
             raise Unreadable(_ADVICE.format("a test of a float is lost"))
         if getattr(code, "co_exceptiontable", b""):
             raise Unreadable(_ADVICE.format("only arithmetic, comparisons and calls are read"))
@@ -141,4 +147,4 @@ def _constant(step: dis.Instruction) -> Any:
         return found[width]
     problem = f"it is not known how {value!r:.40} was typed" if is_number else "it is too intricate"
     advice = _ADVICE.format(problem)
-    raise Unreadable(advice + ", or write a plain number or Fraction(p, q)" * is_number)
+    raise Unreadable(advice + ", or write Fraction(p, q)" * is_number)

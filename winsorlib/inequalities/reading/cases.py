@@ -17,7 +17,8 @@ from winsorlib.inequalities.kernel.expression import FALSE, TRUE, Expr, TooCompl
 from winsorlib.inequalities.reading import values
 from winsorlib.inequalities.reading.domains import Domain, Listed, listed_numbers, parse, size
 from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, after
-from winsorlib.inequalities.reading.outside import Reader, surroundings_of
+from winsorlib.inequalities.reading.objects import surroundings_of
+from winsorlib.inequalities.reading.outside import Reader
 from winsorlib.inequalities.reading.values import NeedsValues, Raised, TooLong, Unreadable
 
 MAX_VARIABLES, MAX_CASES = 8, 10_000
@@ -46,7 +47,7 @@ def question(
         around = surroundings_of(caller)
         call = around.source.call(caller.f_code, caller.f_lasti)
         texts = [(k.value, around) for k in (call.keywords if call else ()) if k.arg == name]
-        return Reader().as_typed(given[name], texts)
+        return Reader().as_typed(given[name], texts, is_fresh=True)
 
     domains = {
         name: parse(name, domain, functools.partial(as_typed, name), may_be_rounded=may_be_rounded)
@@ -126,13 +127,11 @@ class Reading:
             try:
                 self._cases[key] = self._read(fixed)
             except NeedsValues as need:
-                self._fix_one_of(
-                    need.args[0],
-                    Unreadable(
-                        f"here the value of {', '.join(sorted(need.args[0]))} decides on a length, an "
-                        "index or a kind of result; write `a if test else b` between two numbers"
-                    ),
+                words = (
+                    f"the value of {', '.join(sorted(need.args[0]))} decides on a length, an index "
+                    "or a kind of result; let each branch give a number, as `a if test else b` does"
                 )
+                self._fix_one_of(need.args[0], Unreadable(words))
             except RecursionError:
                 self._fix_one_of(self._domains, TooLong("its calls are nested too deeply"))
             except (Unreadable, TooLong, TooComplex) as error:

@@ -4,7 +4,6 @@ import functools
 import math
 import operator
 from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -43,10 +42,6 @@ def exact_form(value: Any) -> Expr | None:
         return value.expr
     if type(value) in (int, bool, Fraction) or isinstance(value, np.integer):
         return number(Fraction(int(value.numerator), int(value.denominator)))
-    if type(value) is Decimal:
-        return (
-            number(Fraction(value)) if value.is_finite() and abs(value.adjusted()) < 1e4 else None
-        )
     if isinstance(value, mpmath.ctx_mp_python._constant):
         return {mpmath.pi.name: PI, mpmath.e.name: E}.get(value.name)
     if type(value) not in (float, np.float64) or not math.isfinite(value):
@@ -58,7 +53,7 @@ def exact_form(value: Any) -> Expr | None:
 
 
 def worked_out(constant: Expr) -> Expr | None:
-    """Return a constant as a plain expression, if it is defined and each of its choices is clear."""
+    """Return a constant as a plain expression, if it is defined and all its choices are clear."""
     branch, value = next(Branching({}, (), None).each(lambda branch: branch.value(constant)))
     return None if branch.events else value
 
@@ -157,6 +152,14 @@ class Constant(mpmath.mpf):  # type: ignore[misc]
 
     def __int__(self) -> int:
         return math.floor(self) if self >= 0 else math.ceil(self)
+
+    __trunc__ = __int__
+
+    def __round__(self, digits: int | None = None) -> Any:
+        shifted = self * Fraction(10) ** (digits or 0) + Fraction(1, 2)
+        nearest = math.floor(shifted)
+        nearest -= nearest % 2 and shifted == nearest
+        return nearest if digits is None else Constant(number(nearest / Fraction(10) ** digits))
 
     def __hash__(self) -> int:
         return hash(_rounded(self))

@@ -14,7 +14,7 @@ from winsorlib.inequalities.kernel.expression import Expr, Relation, bit_size
 from winsorlib.inequalities.reading.constants import worked_out
 from winsorlib.inequalities.reading.notation import parse_interval
 from winsorlib.inequalities.reading.numbers import to_fraction
-from winsorlib.inequalities.reading.outside import plain
+from winsorlib.inequalities.reading.objects import plain
 from winsorlib.inequalities.reading.values import Unreadable, as_number, is_number, simplest
 
 
@@ -100,7 +100,7 @@ def _checked(interval: Interval) -> Interval:
     low, high, *are_open = interval
     for span in (around(end) for end in (low, high) if end):
         ends = [end for end in span[:2] if isinstance(end, Fraction) and bit_size(end) <= 50_000]
-        if len(ends) < 2 or span.width > 1 + abs(span.low):
+        if len(ends) < 2 or span.width > 1 + abs(ends[0]):
             raise ValueError("an end is too large")
     if not (low and high) or (low is high and not any(are_open)):
         return interval

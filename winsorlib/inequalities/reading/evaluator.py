@@ -7,7 +7,6 @@ formula with an ``if``.
 import ast
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
@@ -15,6 +14,15 @@ import numpy as np
 from winsorlib.inequalities.kernel.expression import ZERO, Expr, bit_size, requirements
 from winsorlib.inequalities.reading import values, vocabulary
 from winsorlib.inequalities.reading.functions import why_undefined
+from winsorlib.inequalities.reading.scopes import (
+    UNBOUND,
+    Function,
+    Scope,
+    assigned_names,
+    body_of,
+    bound,
+    default_nodes,
+)
 from winsorlib.inequalities.reading.source import Source
 from winsorlib.inequalities.reading.values import (
     Checked,
@@ -58,57 +66,6 @@ _ADVICE = {
     ast.NamedExpr: "assign the name in a line of its own",
     ast.Yield: "return a list",
 }
-_UNBOUND = object()
-
-
-@dataclass
-class Scope:
-    """The variables of one call. Other names are looked up by `outer`."""
-
-    names: dict[str, Any]
-    outer: Callable[[str], Any]
-    source: Source
-    #: Whether this is the library's own code, whose lines tell a reader nothing.
-    is_library: bool = False
-
-    def get(self, name: str) -> Any:
-        """Return the value of a name."""
-        value = self.names[name] if name in self.names else self.outer(name)
-        if value is _UNBOUND:
-            raise Raised(f"{name} has no value")
-        if isinstance(value, NeedsValues):
-            raise value
-        return value
-
-    def inner(self, names: dict[str, Any]) -> "Scope":
-        """Return a scope inside this one."""
-        return Scope(names, self.get, self.source, self.is_library)
-
-
-@dataclass
-class Function:
-    """A function that is to be read."""
-
-    parameters: ast.arguments
-    body: list[ast.stmt]
-    default: Callable[[str], Any]
-    scope: Scope
-
-    @functools.cached_property
-    def own_names(self) -> dict[str, Any]:
-        """The names that the function assigns."""
-        return dict.fromkeys((n for part in self.body for n in assigned_names(part)), _UNBOUND)
-
-
-def assigned_names(node: ast.AST) -> Iterator[str]:
-    """Yield the names that a statement binds in its own scope."""
-    if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
-        yield node.id
-    elif isinstance(node, ast.FunctionDef | ast.ClassDef | ast.alias):
-        yield getattr(node, "asname", None) or node.name.partition(".")[0]
-    elif not isinstance(node, ast.Lambda | ast.comprehension):
-        for child in ast.iter_child_nodes(node):
-            yield from assigned_names(child)
 
 
 class Evaluator:
@@ -174,7 +131,7 @@ class Evaluator:
         if isinstance(first, Raised) and isinstance(second, Raised):
             raise first
         if isinstance(first, Raised) or isinstance(second, Raised):
-            return _without_functions(second if isinstance(first, Raised) else first)
+            return self.note(_without_functions(second if isinstance(first, Raised) else first))
         return self.note(merge(condition, first, second))
 
     def _choose(self, test: Any, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
@@ -196,7 +153,7 @@ class Evaluator:
         if expr not in self._may_fail:
             self.work += len(expr.args)
             inside = any(map(self._may_be_undefined, expr.args))
-            self._may_fail[expr] = inside or bool(requirements(expr))
+            self._may_fail[expr] = inside or expr.op == "need" or bool(requirements(expr))
         return self._may_fail[expr]
 
     def require(self, statement: Any, words: str) -> None:
@@ -252,8 +209,13 @@ class Evaluator:
             self.note(right)  # `joined` may drop it.
             return joined("and" if isinstance(node.op, ast.BitAnd) else "or", (left, right))
         found = (_OPERATORS.get(type(node.op)) or self._refuse(node))(left, right)
-        self.work += (bit_size(found) // 1000) ** 2 // 10 if type(found) in values.RATIONALS else 3
+        self._counted(found, 1)
         return found if isinstance(node.op, ast.Add | ast.Sub | ast.Mult) else self.note(found)
+
+    def _counted(self, value: Any, weight: int) -> Any:
+        is_rational = type(value) in values.RATIONALS
+        self.work += weight * (bit_size(value) // 500) ** 2 // 5 if is_rational else 3
+        return value
 
     def _BoolOp(self, node: ast.BoolOp, scope: Scope, start: int = 0) -> Any:
         first = self.value(node.values[start], scope)
@@ -274,9 +236,11 @@ class Evaluator:
 
     def _Compare(self, node: ast.Compare, scope: Scope, start: int = 0, left: Any = None) -> Any:
         left = left if start else self.value(node.left, scope)
-        op, right = type(node.ops[start]), self.value(node.comparators[start], scope)
+        op = type(node.ops[start])
+        is_last_use = op in (ast.In, ast.NotIn) and start == len(node.ops) - 1
+        right = self.value(node.comparators[start], scope, may_be_once=is_last_use)
         if op in _SIGNS:
-            found = values.compare(_SIGNS[op], left, right)  # type: ignore[index]
+            found = values.compare(_SIGNS[op], left, right)
         elif op in (ast.In, ast.NotIn):
             found = values.contains(right, left)
         elif right is None:
@@ -322,25 +286,36 @@ class Evaluator:
         return values.subscript(container, key)
 
     def _ListComp(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> list[Any]:
-        loops = node.generators
-        inner = scope.inner(
-            {name: _UNBOUND for loop in loops for name in assigned_names(loop.target)}
-        )
+        return list(items([self.value(node.elt, inner) for inner in self._turns(node, scope)]))
 
-        def elements(depth: int) -> Iterator[Any]:
-            if depth == len(loops):
-                yield self.value(node.elt, inner)
-                return
+    def _turns(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> Iterator[Scope]:
+        """Yield the scope of a comprehension, once for each of its items."""
+        loops = node.generators
+        inner = scope.inner({n: UNBOUND for loop in loops for n in assigned_names(loop.target)})
+
+        def turns(depth: int) -> Iterator[Scope]:
             loop = loops[depth]
             for item in items(self.value(loop.iter, inner if depth else scope, may_be_once=True)):
                 self._assign(loop.target, item, inner)
                 if all(values.known(decided(self.value(test, inner))) for test in loop.ifs):
-                    yield from elements(depth + 1)
+                    yield from turns(depth + 1) if loops[depth + 1 :] else [inner]
 
-        return list(items(list(elements(0))))
+        return turns(0)
+
+    def _quantified(self, node: ast.GeneratorExp, scope: Scope, *, is_all: bool) -> Any:
+        """Return `all` or `any` of a generator, which stops at the first item that settles it."""
+        found: list[Expr] = []
+        for inner in self._turns(node, scope):
+            value, unused = self.branch(functools.partial(self.value, node.elt, inner))
+            found.append(
+                after(unused, values.as_statement(not isinstance(value, Raised) and value))
+            )
+            if decided(found[-1]) is (not is_all) or len(found) > values.MAX_ITEMS:
+                break
+        return self.note(joined("and" if is_all else "or", items(found)))
 
     def _GeneratorExp(self, node: ast.GeneratorExp, scope: Scope) -> Once:
-        return Once(_without_functions(self._ListComp(node, scope)))
+        return Once(_without_functions(self._ListComp(node, scope)), True)
 
     def _Lambda(self, node: ast.Lambda | ast.FunctionDef, scope: Scope) -> Function:
         defaults = {name: self.value(text, scope) for name, text in default_nodes(node).items()}
@@ -353,6 +328,10 @@ class Evaluator:
             yes, no = (functools.partial(self.value, arm, scope) for arm in node.args[1:])
             as_number(test := self.value(node.args[0], scope))
             return values.simplest(as_number(self._choose(test, yes, no)))
+        if function in (all, any) and [type(a) for a in (*node.args, *node.keywords)] == [
+            ast.GeneratorExp
+        ]:
+            return self._quantified(node.args[0], scope, is_all=function is all)  # type: ignore[arg-type]
         is_known = function is map or vocabulary.meaning(function)
         arguments, options = self._spread(node.args, scope, once=bool(is_known)), {}
         for keyword in node.keywords:
@@ -367,27 +346,29 @@ class Evaluator:
         """Return the value of a call."""
         if function is map and len(arguments) > 1 and not options:
             rows = zip(*map(items, arguments[1:]), strict=False)
-            return Once(_without_functions([self.call(arguments[0], [*row], {}) for row in rows]))
+            return Once(
+                _without_functions([self.call(arguments[0], [*row], {}) for row in rows]), True
+            )
         if exact := vocabulary.meaning(function):
             self.work += 5 + sum(
                 len(items(x)) for x in arguments if type(x) in (range, list, tuple)
             )
-            return self.note(vocabulary.applied(exact, arguments, options))
+            return self.note(self._counted(vocabulary.applied(exact, arguments, options), 5))
         if not isinstance(function, Function):
             return self.call_outside(function, arguments, options)
-        names = function.own_names | _bound(function, arguments, options)
+        names = function.own_names | bound(function, arguments, options)
         found = self._run(function.body, function.scope.inner(names))
-        return None if found is _UNBOUND else found
+        return None if found is UNBOUND else found
 
     # Statements
 
     def _run(self, statements: Sequence[ast.stmt], scope: Scope) -> Any:
-        """Return what some statements return, or `_UNBOUND` if they run to their end."""
+        """Return what some statements return, or `UNBOUND` if they run to their end."""
         pending: list[Any] = list(statements)[::-1]
         while pending:
             node = pending.pop()
             if isinstance(node, tuple):  # one turn of a loop
-                self._assign(*node, scope)
+                self._assign(node[0], node[1], scope)
                 continue
             self._place = self._place if scope.is_library else (node, scope.source)
             match node:
@@ -401,7 +382,10 @@ class Evaluator:
                     else:
                         self._assign_by_branch(answer, node, scope)
                 case ast.For(target, sequence, body, []):
-                    for item in items(self.value(sequence, scope, may_be_once=True))[::-1]:
+                    found = self.value(sequence, scope, may_be_once=True)
+                    if type(found) is Once and found.is_lazy:
+                        raise Unreadable("a loop may change what its generator sees; write a list")
+                    for item in items(found)[::-1]:
                         pending += [*body[::-1], (target, item)]
                 case ast.With([ast.withitem(manager, None)], body) if self.sets_precision(
                     manager, scope
@@ -409,7 +393,7 @@ class Evaluator:
                     pending += body[::-1]
                 case _:
                     self._execute(node, scope)
-        return _UNBOUND
+        return UNBOUND
 
     def _execute(self, node: ast.stmt, scope: Scope) -> None:
         match node:
@@ -434,7 +418,7 @@ class Evaluator:
                 self.require(self.value(test, scope), "an assertion fails")
             case ast.Expr(value):
                 self.value(value, scope)
-            case ast.Pass():
+            case ast.Pass() | ast.AnnAssign():
                 pass
             case _:
                 self._refuse(node)
@@ -459,7 +443,7 @@ class Evaluator:
 
     def _arms(
         self, node: ast.If, scope: Scope, run: Callable[[list[ast.stmt]], Any]
-    ) -> Iterator[Callable[[], Any]]:
+    ) -> tuple[Callable[[], Any], Callable[[], Any]]:
         # An inner function sees this very dict, so it is restored and not copied.
         before = dict(scope.names)
 
@@ -468,16 +452,14 @@ class Evaluator:
             scope.names.update(before)
             return run(statements)
 
-        return (functools.partial(arm, statements) for statements in (node.body, node.orelse))
+        return functools.partial(arm, node.body), functools.partial(arm, node.orelse)
 
     def _return_by_branch(
         self, condition: Expr, node: ast.If, rest: list[Any], scope: Scope
     ) -> Any:
         def returned(statements: list[ast.stmt]) -> Any:
             found = self._run([*statements, *rest], scope)
-            if found is _UNBOUND:
-                raise Raised("nothing is returned")
-            return found
+            return None if found is UNBOUND else found
 
         return self._fork(condition, *self._arms(node, scope, returned))
 
@@ -506,40 +488,6 @@ class Evaluator:
 def after(unused: Sequence[Expr], value: Expr) -> Expr:
     """Return a value that is defined only where some other parts are."""
     return Expr("after", *map(as_number, unused), value) if unused else value
-
-
-def body_of(node: ast.Lambda | ast.FunctionDef) -> list[ast.stmt]:
-    """Return the statements of a function."""
-    if isinstance(node, ast.Lambda):
-        return [ast.copy_location(ast.Return(node.body), node.body)]
-    return node.body
-
-
-def default_nodes(node: ast.Lambda | ast.FunctionDef) -> dict[str, ast.expr]:
-    """Return the text of each default."""
-    given = node.args
-    pairs = [*zip((given.posonlyargs + given.args)[::-1], given.defaults[::-1], strict=False)]
-    pairs += zip(given.kwonlyargs, given.kw_defaults, strict=True)  # type: ignore[arg-type]
-    return {parameter.arg: default for parameter, default in pairs if default}
-
-
-def _bound(function: Function, arguments: list[Any], options: dict[str, Any]) -> dict[str, Any]:
-    given = function.parameters
-    positional = [parameter.arg for parameter in given.posonlyargs + given.args]
-    named = [parameter.arg for parameter in given.args + given.kwonlyargs]
-    names = dict(zip(positional, arguments, strict=False))
-    more = {name: value for name, value in options.items() if name not in named}
-    too_many = arguments[len(positional) :] and not given.vararg
-    if too_many or (more and not given.kwarg) or (options.keys() - more.keys()) & names.keys():
-        raise Unreadable("a function is called with arguments that it does not take")
-    names |= {name: value for name, value in options.items() if name in named}
-    for name in (name for name in positional + named if name not in names):
-        try:
-            names[name] = function.default(name)
-        except KeyError:
-            raise Unreadable(f"a function is called without its argument {name}") from None
-    names |= {given.vararg.arg: tuple(arguments[len(positional) :])} if given.vararg else {}
-    return names | ({given.kwarg.arg: more} if given.kwarg else {})
 
 
 def _without_functions(value: Any) -> Any:

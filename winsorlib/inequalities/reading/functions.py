@@ -59,15 +59,18 @@ def exp(x: Any) -> Any:
     return _apply("exp", x)
 
 
-def log(x: Any) -> Any:
-    """Return the natural logarithm of x > 0.
+def log(x: Any, base: Any = None) -> Any:
+    """Return the logarithm of x > 0.
 
     Parameters
     ----------
     x : number or interval
         Above 0.
+    base : number, optional
+        The base, if it is not e.
     """
-    return _apply("log", x, lambda x, bits: x <= 0)
+    found = _apply("log", x, lambda x, bits: x <= 0)
+    return found if base is None else found / log(base)
 
 
 def sqrt(x: Any) -> Any:

@@ -9,106 +9,54 @@ import inspect
 import math
 import numbers
 import warnings
-from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from types import CodeType, FrameType, FunctionType, ModuleType
+from collections.abc import Iterable
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import mpmath
 
 from winsorlib import _precision
-from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.reading import values, vocabulary
 from winsorlib.inequalities.reading.bytecode import decompiled
-from winsorlib.inequalities.reading.constants import Constant, exact_form
-from winsorlib.inequalities.reading.evaluator import (
-    Evaluator,
-    Function,
-    Scope,
-    body_of,
-    default_nodes,
+from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, Evaluator
+from winsorlib.inequalities.reading.objects import (
+    LIBRARIES,
+    Surroundings,
+    Text,
+    agree,
+    is_record,
+    leaves_of,
+    never_changes,
+    not_exact,
+    plain,
+    texts_in,
 )
-from winsorlib.inequalities.reading.source import Source, parsed, source_of
-from winsorlib.inequalities.reading.values import NeedsValues, Raised, Record, TooLong, Unreadable
+from winsorlib.inequalities.reading.scopes import Function, Scope, body_of, default_nodes
+from winsorlib.inequalities.reading.source import parsed, source_of
+from winsorlib.inequalities.reading.values import Raised, Record, Unreadable
 
-_CONTAINERS = (tuple, list, dict)
+_INSTEAD = {"round": "write floor(x + 1/2)", "array": "write a tuple", "print": "leave it out"}
+_INSTEAD |= dict.fromkeys(("isinstance", "isscalar", "type"), "a claim is about numbers, not types")
+_SHARE = "winsorlib.theory._ranks", "_share"
+_MAX_TEXT_WORK = 50_000
 _CACHE = type(functools.cache(abs))
-#: The classes of `winsorlib.theory` that only hold their arguments.
-_RECORDS = ("Tuning", "Constants", "ErrorTerms")
 
 
-class Surroundings(NamedTuple):
-    """The names around some code, as Python has them now."""
+class _Reread(NamedTuple):
+    """What became of the text of an assignment."""
 
-    own: dict[str, Any]
-    shared: dict[str, Any]
-    source: Source
-    line: int
-
-    def texts(self, name: str) -> Iterator[tuple[Any, "Surroundings"]]:
-        """Yield each text that is assigned to a name, in a notebook's earlier cells too."""
-        cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
-        sources = [parsed(cell) for cell in cells if name in cell and name not in self.own]
-        for source in sources or [self.source]:
-            found = source.assignments(name, self.line if name in self.own else None)
-            own = self.own if name in self.own else {}
-            yield from ((node, self._replace(own=own, source=source)) for node in found)
+    exact: Any = None
+    #: Python still gets the object from it; and it has no variable in it.
+    is_same: bool = False
+    is_closed: bool = False
+    #: Python gets something that looks exact, and is not; or what it once gave cannot be told.
+    misleads: bool = False
+    is_lost: bool = False
 
 
-def surroundings_of(frame: FrameType) -> Surroundings:
-    """Return the names around a call."""
-    own = {} if frame.f_locals is frame.f_globals else dict(frame.f_locals)
-    source = source_of(frame.f_code, frame.f_globals)
-    return Surroundings(own, frame.f_globals, source, frame.f_lineno)
-
-
-def plain(value: Any) -> Any:
-    """Return the reader's form of a Python object, of which no text is known."""
-    if type(value) in (bool, str, range, type(None)):
-        return value
-    if (exact := exact_form(value)) is not None:
-        return values.simplest(exact)
-    if isinstance(value, numbers.Real | mpmath.ctx_mp_python._constant | Decimal):
-        if value in (math.inf, -math.inf):
-            return float(value)  # type: ignore[arg-type]
-        raise Unreadable(_rounded(value))
-    if callable(value) and not _is_record(type(value)):
-        return value
-    if type(value) is dict:
-        return {values.known(plain(key)): plain(item) for key, item in value.items()}
-    if type(value) in (tuple, list):
-        return type(value)(map(plain, value))
-    if _is_record(type(value)):
-        named = zip(
-            getattr(value, "_fields", ()), value if isinstance(value, tuple) else (), strict=True
-        )
-        return Record(type(value), plain(dict(named) | getattr(value, "__dict__", {})))
-    if isinstance(value, ModuleType | mpmath.MPContext):
-        return value
-    raise Unreadable(f"{values.kind_of(value)} is not on its list; use numbers, tuples and lists")
-
-
-def _rounded(value: Any) -> str:
-    return (
-        f"{value!r:.60} has been rounded, and its exact value is not known; compute it inside the "
-        "function, or from Fraction and the functions of winsorlib.inequalities"
-    )
-
-
-def _is_record(kind: Any) -> bool:
-    if not isinstance(kind, type):
-        return False
-    if kind.__module__.startswith("winsorlib.theory.") and kind.__name__ in _RECORDS:
-        return True
-    return kind.__bases__ == (tuple,) and hasattr(kind, "_fields")
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if type(value) in _CONTAINERS:
-        for item in value.items() if type(value) is dict else value:
-            yield from _leaves(item)
-    else:
-        yield value.expr if isinstance(value, Constant) else value
+def _free_names(node: ast.AST) -> set[str]:
+    names = [part for part in ast.walk(node) if isinstance(part, ast.Name)]
+    return {n.id for n in names} - {n.id for n in names if isinstance(n.ctx, ast.Store)}
 
 
 class Reader(Evaluator):
@@ -119,56 +67,54 @@ class Reader(Evaluator):
         self._functions: dict[FunctionType, Function] = {}
         self._being_read: set[ast.AST] = set()
 
-    def as_typed(self, value: Any, texts: Iterable[tuple[Any, Surroundings]]) -> Any:
-        """Return the exact value of the text that gave a Python object; without one, `plain`."""
-        leaves = list(_leaves(value))
-        if not any(isinstance(x, numbers.Number | values.Expr) for x in leaves) or value is True:
-            return plain(value)
-        readings, is_computed = [], False
-        for node, around in texts:
-            is_alias = isinstance(node, ast.Name | ast.Attribute)
-            try:
-                exact, same = self._read_again(node, around, value)
-            except (Unreadable, TooLong, NeedsValues, TooComplex):
-                is_computed = not is_alias or (
-                    isinstance(node, ast.Name) and self._knows(node, around, value)
-                )
-                continue
-            readings += [exact] * same
-            has_names = any(isinstance(part, ast.Name) for part in ast.walk(node))
-            is_computed = not same and (
-                is_computed or (has_names and not is_alias and not readings)
-            )
-        if readings and not is_computed and all(other == readings[0] for other in readings):
-            return readings[0]
-        floats = [x for x in leaves if isinstance(x, float) and math.isfinite(x)]
-        if floats and (readings or is_computed):
-            raise Unreadable(_rounded(floats[0]))
+    def as_typed(self, value: Any, texts: Iterable[Text], *, is_fresh: bool = False) -> Any:
+        """Return the exact value of a Python object, given each text that may have made it.
+
+        A rounded number takes the value of its text if that is certain: the text has just been
+        run, or has no variable in it. Otherwise a text can only be a reason to refuse.
+        """
+        leaves: list[Any] = [x for x in leaves_of(value) if isinstance(x, numbers.Number)]
+        rounded = [x for x in leaves if not isinstance(x, numbers.Rational) and abs(x) != math.inf]
+        found = [self._reread(node, around, value) for node, around in texts] if leaves else []
+        exact = [one.exact for one in found if one.is_same]
+        is_certain = is_fresh or all(one.is_closed for one in found)
+        if rounded and is_certain and exact and all(other == exact[0] for other in exact):
+            return exact[0]
+        has_floats = any(isinstance(x, float) for x in rounded)
+        if any(one.misleads or (has_floats and one.is_lost) for one in found):
+            raise Unreadable(not_exact(value if len(leaves) == 1 else (rounded or leaves)[0]))
         return plain(value)
 
-    @staticmethod
-    def _knows(name: ast.Name, around: Surroundings, value: Any) -> bool:
-        return (around.shared | around.own).get(name.id) is value
-
-    def _read_again(self, node: Any, around: Surroundings, value: Any) -> tuple[Any, bool]:
-        """Return the exact value of some text, and whether Python still gets `value` from it."""
+    def _reread(self, node: Any, around: Surroundings, value: Any) -> "_Reread":
+        if node is None or isinstance(node, ast.Attribute):
+            return _Reread()
         if node in self._being_read or not isinstance(node, ast.expr):
-            raise Unreadable("it is computed from its own earlier value")
+            return _Reread(is_lost=True)
+        names = vars(builtins) | around.shared | around.own
+        if isinstance(node, ast.Name) and names.get(node.id) is not value:
+            return _Reread()
+        before = self._place, self.stops_at_errors, self.work
+        self.stops_at_errors, self.work = False, max(self.work, MAX_OPERATIONS - _MAX_TEXT_WORK)
         self._being_read.add(node)
-        place, stops, self.stops_at_errors = self._place, self.stops_at_errors, False
         try:
             exact, _ = self.branch(lambda: self.value(node, self._scope(around)))
+            if isinstance(exact, Raised):
+                raise exact
+            # What the reader accepts has no side effect, so it is safe to run.
+            with warnings.catch_warnings(action="ignore"):
+                code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
+                again = eval(code, names)
+            is_same = type(again) is type(value) and bool(again == value)
+        except Exception:
+            return _Reread(is_lost=True)
         finally:
             self._being_read.remove(node)
-            self._place, self.stops_at_errors = place, stops
-        if isinstance(exact, Raised):
-            raise Unreadable(str(exact))
-        # What the reader accepts has no side effect, so it is safe to run.
-        with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
-            code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
-            again = eval(code, around.shared | around.own)
-            return exact, type(again) is type(value) and [*_leaves(again)] == [*_leaves(value)]
-        return exact, False
+            self._place, self.stops_at_errors, self.work = before
+        misleads = False
+        with contextlib.suppress(Unreadable):
+            misleads = not agree(exact, plain(again))
+        is_closed = all(never_changes(names.get(name)) for name in _free_names(node))
+        return _Reread(exact, is_same, is_closed, misleads, not (is_same or is_closed))
 
     def _scope(self, around: Surroundings, unbound: Iterable[str] = ()) -> Scope:
         is_library = around.shared.get("__name__", "").startswith("winsorlib.")
@@ -215,18 +161,21 @@ class Reader(Evaluator):
             return values.Once(list(function(*arguments)))
         if _precision.is_precise(function) or type(function) is _CACHE:
             return self.call(function.__wrapped__, arguments, options)
+        if (getattr(function, "__module__", ""), getattr(function, "__name__", "")) == _SHARE:
+            return values.multiply(*arguments)  # It only undoes the rounding of this product.
         if type(function) is functools.partial:
             arguments, options = (
                 [*plain(function.args), *arguments],
                 plain(function.keywords) | options,
             )
             return self.call(function.func, arguments, options)
-        if _is_record(function):
+        if is_record(function):
             return self._record(function, arguments, options)
         home = str(getattr(function, "__module__", "")).partition(".")[0]
-        if type(function) is not FunctionType or home in ("numpy", "scipy", "mpmath"):
+        if type(function) is not FunctionType or home in LIBRARIES:
             name = getattr(function, "__name__", None) or values.kind_of(function)
-            raise Unreadable(f"{name} is not on its list of functions")
+            advice = _INSTEAD.get(name, "write it with the functions that the API lists")
+            raise Unreadable(f"{name} is not on its list of functions; {advice}")
         if function not in self._functions:
             self._functions[function] = self._function(function)
         return self.call(self._functions[function], arguments, options)
@@ -247,7 +196,7 @@ class Reader(Evaluator):
     def attribute(self, owner: Any, name: str) -> Any:
         """Return ``owner.name``."""
         if isinstance(owner, ModuleType) and hasattr(owner, name):
-            return plain(getattr(owner, name))
+            return self.as_typed(getattr(owner, name), texts_in(owner, name))
         if isinstance(owner, mpmath.MPContext):
             if name in ("pi", "e", "inf") or vocabulary.meaning(getattr(owner, name, None)):
                 return plain(getattr(owner, name))
@@ -260,10 +209,12 @@ class Reader(Evaluator):
                 return self.call(member.fget, [owner], {})
         elif values.is_number(owner) and name == "real":
             return values.simplest(values.as_number(owner))
-        raise Unreadable(f"`.{name}` is not on its list")
+        raise Unreadable(
+            f"`.{name}` is not on its list; use plain functions, indices and operators"
+        )
 
     def sets_precision(self, node: ast.expr, scope: Scope) -> bool:
-        """Return whether a ``with`` only sets mpmath's precision, which an exact reading ignores."""
+        """Return whether a ``with`` only sets mpmath's precision, which means nothing here."""
         match node:
             case ast.Call(ast.Attribute(owner, "workdps" | "workprec" | "extradps" | "extraprec")):
                 context = self.value(owner, scope)

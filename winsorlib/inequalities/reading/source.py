@@ -65,21 +65,22 @@ class Source:
                 self._compiled[key] = list(_nested(compile(tree, "", "exec", flags, True)))
         return self._compiled[key]
 
-    def assignments(self, name: str, line: int | None) -> Iterator[ast.AST]:
-        """Yield what is assigned to a name: at the top, or in the functions around a line."""
+    def assignments(self, name: str, line: int | None) -> Iterator[ast.AST | None]:
+        """Yield what is assigned to a name: at the top, or in the functions around a line.
+
+        None stands for a binding that has no text of its own, as that of a parameter.
+        """
         pending: list[tuple[ast.AST, bool]] = [(self.tree, line is None)]
         while pending:
             node, counts = pending.pop()
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
-                if line is None or not _spans(node, line):
+                counts = line is not None and _spans(node, line)
+                shared = (s for s in ast.walk(node) if isinstance(s, ast.Global | ast.Nonlocal))
+                if not (counts := counts or any(name in s.names for s in shared)):
                     continue
-                counts = True
             inner = (c for c in ast.iter_child_nodes(node) if not isinstance(c, ast.expr))
-            pending += [(child, counts) for child in inner][::-1]
-            if counts and isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign):
-                value = node if isinstance(node, ast.AugAssign) else node.value
-                for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-                    yield from _assigned(name, target, value) if value else ()
+            pending += [(child, counts) for child in inner]
+            yield from _bindings(name, node) if counts else ()
 
     def call(self, code: CodeType, offset: int) -> ast.Call | None:
         """Return the call that a frame is making."""
@@ -89,18 +90,36 @@ class Source:
         return next((n for n in calls if (n.end_lineno, n.end_col_offset) == place[1::2]), None)
 
 
-def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST]:
+def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
+    match node:
+        case ast.Assign(targets, value):
+            for target in targets:
+                yield from _assigned(name, target, value)
+        case ast.AnnAssign(target, _, ast.expr() as value):
+            yield from _assigned(name, target, value)
+        case ast.AugAssign(target):
+            yield from _assigned(name, target, node)
+        case ast.For(target, sequence):
+            for item in getattr(sequence, "elts", [None]):
+                yield from _assigned(name, target, item)
+        case ast.arg(own) | ast.alias(own, None) | ast.alias(_, own) if own == name:
+            yield None
+
+
+def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | None]:
     if isinstance(target, ast.Name) and target.id == name:
         yield value
     elif isinstance(target, ast.Tuple | ast.List):
+        is_paired = len(getattr(value, "elts", ())) == len(target.elts)
         for i, part in enumerate(target.elts):
-            item = ast.copy_location(ast.Subscript(value, ast.Constant(i), ast.Load()), value)
-            is_paired = len(getattr(value, "elts", ())) == len(target.elts)
+            item = value and ast.copy_location(
+                ast.Subscript(value, ast.Constant(i), ast.Load()), value
+            )
             yield from _assigned(name, part, value.elts[i] if is_paired else item)
 
 
 def _first_line(node: Any) -> int:
-    return min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))  # type: ignore[no-any-return]
+    return int(min(part.lineno for part in (node, *getattr(node, "decorator_list", ()))))
 
 
 def _spans(statement: ast.stmt, line: int) -> bool:
@@ -111,8 +130,7 @@ def _holds(node: ast.expr, places: list[dis.Positions]) -> bool:
     start, end = (node.lineno, node.col_offset), (node.end_lineno, node.end_col_offset)
     known = [place for place in places if place.end_col_offset]
     return bool(known) and all(
-        start <= (p.lineno, p.col_offset) and (p.end_lineno, p.end_col_offset) <= end  # type: ignore[operator]
-        for p in known
+        start <= (p.lineno, p.col_offset) and (p.end_lineno, p.end_col_offset) <= end for p in known
     )
 
 

@@ -56,6 +56,8 @@ class Once(NamedTuple):
     """The items of a generator, or of `zip` and its like. Python gives them only once."""
 
     items: Sequence[Any]
+    #: Whether Python would compute each item only when it is asked for.
+    is_lazy: bool = False
 
 
 class Checked(NamedTuple):
@@ -173,7 +175,7 @@ def items(value: Any) -> Sequence[Any]:
     found = value.items if type(value) is Once else list(value) if type(value) is dict else value
     if found[MAX_ITEMS:]:
         raise TooLong(f"a sum, loop or sequence has more than {MAX_ITEMS:,} items")
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 def function(op: str, *arguments: Any) -> Any:

@@ -30,10 +30,12 @@ from winsorlib.inequalities.reading.values import (
     divide,
     either,
     extreme,
+    floor_divide,
     function,
     items,
     joined,
     known,
+    modulo,
     multiply,
     negate,
     power,
@@ -171,7 +173,15 @@ def _zip(*sequences: Any, strict: Any = False) -> Once:
     rows = list(map(items, sequences))
     if known(strict) and len(set(map(len, rows))) > 1:
         raise Raised("the arguments of zip differ in length")
-    return Once(list(zip(*rows, strict=False)))
+    return Once(list(zip(*rows, strict=False)), any(map(_is_lazy, sequences)))
+
+
+def _is_lazy(sequence: Any) -> bool:
+    return type(sequence) is Once and sequence.is_lazy
+
+
+def _enumerate(sequence: Any, start: Any = 0) -> Once:
+    return Once(list(enumerate(items(sequence), whole(start))), _is_lazy(sequence))
 
 
 def _in_range(name: str, value: Any, allowed: Any = None) -> Checked:
@@ -247,6 +257,7 @@ PYTHON: dict[str, Callable[..., Any]] = {
     "sum": _total,
     "all": lambda statements: joined("and", items(statements)),
     "any": lambda statements: joined("or", items(statements)),
+    "divmod": lambda a, b: Checked((floor_divide(a, b), modulo(a, b)), quickly("!=", b, 0)),
     "int": _truncated,
     "float": _itself,
     "bool": lambda x: joined("and", [as_statement(x)]),
@@ -257,7 +268,7 @@ PYTHON: dict[str, Callable[..., Any]] = {
     "sorted": _sorted,
     "reversed": lambda sequence: Once(items(sequence)[::-1]),
     "zip": _zip,
-    "enumerate": lambda sequence, start=0: Once(list(enumerate(items(sequence), whole(start)))),
+    "enumerate": _enumerate,
 }
 COUNTS = {name: _count(getattr(math, name)) for name in ("comb", "factorial", "perm")}
 _BY_KEYWORD = {"k", "n", "p", "strict", "start"}
@@ -275,8 +286,9 @@ def _meanings(with_scipy: bool) -> dict[int, tuple[Any, Callable[..., Any]]]:
             Fraction,
             lambda top=0, bottom=None: _itself(top) if bottom is None else divide(top, bottom),
         ),
-        (Decimal, _itself),
         (np.log, _ln),  # Its second argument is no base.
+        (np.max, lambda terms: extreme("max", terms)),
+        (np.min, lambda terms: extreme("min", terms)),
         (np.sum, lambda terms: _total(terms)),
         (_parameters.real, _in_range),
         (_parameters.count, _counting),
@@ -298,7 +310,7 @@ def meaning(function: Any) -> Callable[..., Any] | None:
 
 
 def applied(exact: Callable[..., Any], arguments: list[Any], options: dict[str, Any]) -> Any:
-    """Call the meaning of a function, unless it is given arguments that the reader does not know."""
+    """Call the meaning of a function, unless its arguments are not those that the reader knows."""
     try:
         if not options.keys() <= _BY_KEYWORD:
             raise TypeError

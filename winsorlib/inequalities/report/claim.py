@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from winsorlib.inequalities.kernel.claims import Interval
-from winsorlib.inequalities.kernel.expression import TRUE, Expr, Relation, number, variable
+from winsorlib.inequalities.kernel.expression import ONE, TRUE, E, Expr, Relation, number, variable
 from winsorlib.inequalities.reading.cases import Case
 from winsorlib.inequalities.reading.domains import Domain, Listed, size
 from winsorlib.inequalities.reading.values import as_number, decided, is_number, is_statement
@@ -69,7 +69,10 @@ def _lines(statement: Expr, start: str = "") -> list[str]:
 
 def _abbreviated(formulas: Sequence[Expr], taken: Domains) -> tuple[list[Expr], list[Relation]]:
     """Give names to the parts that make long formulas long by repeating themselves."""
+    # A variable called e must not look like the constant.
+    spelt_out = {E: Expr("exp", Expr("after", ONE))} if "e" in taken else {}
     formulas, names = [_bare(formula) for formula in formulas], list[Expr]()
+    formulas = [formula.replace(spelt_out) for formula in formulas] if spelt_out else formulas
     unused = (variable(f"u{i}") for i in itertools.count(1) if f"u{i}" not in taken)
     while sum(formula.size for formula in formulas) > _LONG:
         parts = list(dict.fromkeys(part for formula in formulas for part in formula.parts()))

@@ -73,8 +73,8 @@ class Text:
         if op == "after" or (op in ("mul", "div", "pow") and args[1:] == (ONE,)):
             return self._written(args[-1 if op == "after" else 0])
         if op == "mul" and ONE in args:
-            rest = [arg for arg in args if arg is not ONE]
-            return self._written(rest[0] if len(rest) == 1 else Expr("mul", *rest))
+            kept = [arg for arg in args if arg is not ONE] or [ONE]
+            return self._written(kept[0] if len(kept) == 1 else Expr("mul", *kept))
         if op in (*COMPARISONS, "and"):
             rows = self.rows(expr)
             return "".join(rows), _CLAUSE if any(r.startswith(words["and"]) for r in rows) else _SUM

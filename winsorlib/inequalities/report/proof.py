@@ -9,6 +9,7 @@ from fractions import Fraction
 from winsorlib.inequalities.kernel import expression
 from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, Expr, Relation, number, variable
 from winsorlib.inequalities.kernel.obligations import Obligation
+from winsorlib.inequalities.kernel.region import Reason
 from winsorlib.inequalities.kernel.solver import Citation, Fact, Problem
 from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
 from winsorlib.inequalities.kernel.terms import Term
@@ -136,7 +137,7 @@ class _Writer:
             choices = self._all(path)
             self._titles |= {branch.step.goal: choices for branch in tree.branches}
             arguments.setdefault(tuple(self._obligation(tree)), []).append(choices)
-        lines = []
+        lines: Lines = []
         for argument, branches in arguments.items():
             supposed = f"Suppose that {'; or that '.join(dict.fromkeys(branches))}."
             lines += [supposed, *_indented(list(argument))] if all(branches) else argument
@@ -204,10 +205,10 @@ class _Writer:
     def _method(self, step: Step) -> str:
         """Say why a goal that needs no further argument holds."""
         if step.rule == "intervals":
-            return " by interval arithmetic" + f" on {step.details[0]:,} pieces" * (
-                step.details[0] > 1
-            )
-        kind, problems = step.details[0]
+            pieces: int = step.details[0]
+            return " by interval arithmetic" + f" on {pieces:,} pieces" * (pieces > 1)
+        reason: Reason = step.details[0]
+        kind, problems = reason
         if not problems:
             return _REASONS.get(kind, "")
         cited = dict.fromkeys(

@@ -41,7 +41,7 @@ class Proof(str):
 
 @dataclass(frozen=True)
 class Link:
-    """One comparison of a chain, or one part of an ``and``, at the point where it had the least to spare.
+    """One comparison of a chain, or one part of an ``and``, where it had the least to spare.
 
     Attributes
     ----------

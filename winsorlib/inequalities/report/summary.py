@@ -140,6 +140,7 @@ def _sides(gap: Gap) -> str:
             return f"{number(left, digits)} {sign} {number(right, digits)}"
     near = number(left, 6)
     if abs(left - mp.mpf(near)) > abs(gap.size) * 10:
-        return f"sides near {near}, and the {'right' if gap.size > 0 else 'left'} one is larger by {number(abs(gap.size), 2)}"
+        larger, size = "right" if gap.size > 0 else "left", number(abs(gap.size), 2)
+        return f"sides near {near}, the {larger} one larger by {size}"
     both = near, f"{near} + {number(abs(gap.size), 2)}"
     return f" {sign} ".join(both if gap.size > 0 else reversed(both))

@@ -58,7 +58,7 @@ def refuted(search: Search, cases: list[Case], violation: Violation) -> Result:
     )
     body = r"\noindent It fails" + f" at {place}" * bool(place) + "."
     found = _with_claim(conclude(search, (point, link)), chain, cases, "False claim", body)
-    return replace(found, holds=verdict and verdict.holds)
+    return replace(found, holds=verdict.holds if verdict else None)
 
 
 def undecided(search: Search, cases: list[Case], pending: Round) -> Result:
@@ -139,7 +139,7 @@ def _clusters(boxes: Sequence[Spans]) -> list[Spans]:
 
 def _are_near(first: Span, second: Span) -> bool:
     start, end = min(first.high, second.high), max(first.low, second.low)
-    return start >= end or (end - start) * 20 <= max(abs(start), abs(end))
+    return start >= end or (end - start) * 20 <= max(start, -start, end, -end)
 
 
 def _span(name: str, span: Span) -> str:

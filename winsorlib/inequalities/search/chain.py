@@ -29,8 +29,8 @@ class Finding(enum.Enum):
     VIOLATION = "it fails"
     ROUNDING = "it was rounding"
     DOUBLE_PRECISION = (
-        "the chain computes in floats, whose rounding may be to blame; use fractions, mpmath, or "
-        "the exp, log and sqrt of winsorlib.inequalities"
+        "the chain computes in floats, whose rounding may be to blame; return its sides, and use "
+        "fractions or mpmath"
     )
     BEYOND_THE_CAP = f"{MAX_DIGITS:,} digits are too few to confirm it"
 

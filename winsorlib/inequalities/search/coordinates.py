@@ -1,6 +1,7 @@
 """The values that one variable may take, and the ways to move about among them.
 
-A coordinate is exact: a Fraction in an interval, or a constant that algebra found there; and an index in a range or a list.
+A coordinate is exact. In an interval it is a Fraction, or a constant that algebra found there; in a
+range or a list it is an index.
 """
 
 import itertools
@@ -48,22 +49,27 @@ class Reals:
     """
 
     def __init__(self, interval: Interval) -> None:
-        first, last, *are_open = self.interval = interval
+        self.interval = interval
+        first, last, are_open = interval.low, interval.high, interval[2:]
         inner = around(first).high if first else None, around(last).low if last else None
-        far = Fraction(_FAR) * 2 ** max([0, *(exponent(x) for x in inner if x)])
+        far = _FAR * Fraction(2) ** max(
+            [0, *(exponent(x) for x in inner if isinstance(x, Fraction))]
+        )
         low, high = (
             x if isinstance(x, Fraction) else side * far
             for x, side in zip(inner, (-1, 1), strict=True)
         )
-        self.low, self.high = low, high = min(low, high), high
+        low = min(low, high)
+        self.low: Fraction = low
+        self.high: Fraction = high
         self._unbounded = {x for x, end in ((low, first), (high, last)) if not end}
         self.size = 1 if low == high else math.inf
         # Things happen near the ends and near 0, so distances are measured from these.
         self._anchors = sorted({low, high, *([Fraction(0)] if low < 0 < high else [])})
         signed = (Fraction(sign * value) for value in _ROUND for sign in (1, -1))
         self._round = [value for value in dict.fromkeys(signed) if low <= value <= high]
-        self._just_inside = {
-            x: x + side * self._scale(x) / 10 ** (_DEPTH if x else _DEPTH_AT_ZERO)
+        self._just_inside: dict[Any, Fraction] = {
+            x: x + side * self._scale(x) / Fraction(10) ** (_DEPTH if x else _DEPTH_AT_ZERO)
             for x, is_open, side in zip((low, high), are_open, (1, -1), strict=True)
             if is_open and x not in self._unbounded
         }
@@ -179,7 +185,8 @@ class Choices:
     """A range or a list."""
 
     def __init__(self, domain: range | domains.Listed) -> None:
-        self.values, self._exact = (domain, domain) if isinstance(domain, range) else domain
+        self.values: Any = domain if isinstance(domain, range) else domain.given
+        self._exact: Any = domain if isinstance(domain, range) else domain.exact
         self.size = domains.size(domain)
         self.low, self.high = 0, self.size - 1
         self._indices = Reals(Interval(expression.ZERO, expression.number(self.high)))

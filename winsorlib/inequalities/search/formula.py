@@ -1,4 +1,4 @@
-"""A chain that has been read. Arb evaluates it for the search, and the kernel confirms a failure."""
+"""A chain that was read. Arb evaluates it for the search, and the kernel confirms a failure."""
 
 import contextlib
 import functools
@@ -99,10 +99,11 @@ class Formula(Chain):
         if type(left) is bool:
             return Gap(left, right, mp.mpf(int(size)), mp.mpf(int(size)), True)
         slack = size if size == 0 else size / (abs(arb(left)) + abs(arb(right))).upper()
-        sides = (
-            _as_mpf(x) if self._has_reals or not exact else _rational(x) for x in (left, right)
-        )
-        return Gap(*sides, _as_mpf(size), _as_mpf(slack), exact, strict)  # type: ignore[call-arg]
+        if exact and not self._has_reals and arb not in (type(left), type(right)):
+            return Gap(
+                _rational(left), _rational(right), _as_mpf(size), _as_mpf(slack), True, strict
+            )
+        return Gap(_as_mpf(left), _as_mpf(right), _as_mpf(size), _as_mpf(slack), exact, strict)
 
     def _evaluated(self, point: Point, digits: int, compute: Callable[["_At"], _T]) -> _T:
         """Raise the precision until no comparison is in doubt, or up to the cap."""

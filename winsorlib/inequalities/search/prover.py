@@ -83,7 +83,7 @@ class Prover:
         self._root.budget.solver.release()
 
     def _piecewise(self, attempt: Attempt) -> None:
-        """Cut the box at simple numbers, and try each piece. That also shows where the trouble is."""
+        """Cut the box at simple numbers, and try each piece. That shows where the trouble is."""
         layers = [[attempt]]
         steps: dict[Attempt, tuple[Step, list[Attempt]]] = {}
         for depth in range(_MAX_CUTS):
@@ -199,10 +199,11 @@ def _simplest_cut(attempt: Attempt, depth: int) -> tuple[str, Fraction] | None:
         if name in obligation.relation.gap.variables and not span.step and attempt.left:
             low, high = (f(box[name][i] for box in attempt.left) for i, f in enumerate((min, max)))
             simple = [Fraction(x) for x in (0, 1, -1) if low < x < high]
-            cuts += [(name, cut) for cut in simple or [h.high for h in Span(low, high).halves()]][
-                :1
-            ]
-    return cuts[depth % len(cuts)] if cuts else None  # type: ignore[return-value]
+            cuts += [
+                (name, cut)
+                for cut in simple or [Fraction(h.high) for h in Span(low, high).halves()[:1]]
+            ][:1]
+    return cuts[depth % len(cuts)] if cuts else None
 
 
 def _inside(boxes: list[Spans], outer: Spans) -> list[Spans]:

@@ -77,7 +77,7 @@ class Running(Chain):
                 gaps = self.measure(point, level + _GUARD_DIGITS)
                 noise = mp.ldexp(1, -10 * level // 3)
                 for i, gap in enumerate(gaps):
-                    # A truth value or a count can rest on rounded numbers, so it must repeat itself.
+                    # A truth value or a count can rest on rounded numbers, so it must recur.
                     if gap.exact and (last or not self._rounds or gap.size == before.get(i)):
                         stable[i] = gap
                     before[i] = gap.size
@@ -104,6 +104,12 @@ class Running(Chain):
         first, gap = (self.measure(point, digits)[link] for digits in levels)
         if not (gap.size < 0 and _agree(first, gap)):
             return Finding.ROUNDING
+        if isinstance(gap.left, bool) and self._rounds:
+            # A statement shows no slack, so rounding can only be told by its changing its mind.
+            if any(self.measure(point, levels[0] + more)[link].size >= 0 for more in range(1, 25)):
+                return Finding.ROUNDING
+            if self.uses_floats or self._has_rounded_floats():
+                return Finding.DOUBLE_PRECISION
         if self.uses_floats and not self._is_plain_even_in_floats(point, link):
             return Finding.DOUBLE_PRECISION
         if gap.slack > -1e-13 and self._has_rounded_floats():

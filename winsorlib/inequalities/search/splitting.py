@@ -36,8 +36,8 @@ def multiples_of_facts(goal: Goal) -> Iterator[Term]:
     """Yield multiples of the facts that have a function in them, and seem to explain the goal."""
     for fact, sign in goal.region.facts:
         if sign[0] == ">" and not fact.is_algebraic:
-            ratios = (goal.term.monomials.get(monomial, 0) / c for monomial, c in fact)
-            shares = (ratio * share for ratio in (*ratios, 1) if ratio > 0 for share in _SHARES)
+            ratios = [goal.term.monomials.get(m, Fraction(0)) / c for m, c in fact] + [Fraction(1)]
+            shares = (ratio * share for ratio in ratios if ratio > 0 for share in _SHARES)
             multiples = (fact * share for share in dict.fromkeys(shares))
             yield from [part for part in multiples if _leaves_enough(goal, part)][:2]
 

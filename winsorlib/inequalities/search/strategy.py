@@ -137,6 +137,8 @@ class Strategy:
         if len(unsigned) > 1 and not term.is_algebraic:
             yield self._by_factors(goal, unsigned, depth)
         effort = _SOLVER_EFFORT if term.is_algebraic else _SOLVER_EFFORT // 6
+        if depth > 1 and not all(fact.term.is_algebraic for fact in region.facts):
+            effort = 2 * _SOLVER_EFFORT  # The goal may be little more than one of these facts.
         if depth or term.is_algebraic:
             yield self._complete(self._step(rules.algebra, goal, effort), 0)
         if not depth or pivot:
@@ -312,7 +314,8 @@ class Strategy:
         # A symmetry is so rare by chance that it earns more depth.
         for point in suggest.mirrored_zeros(goal, name, slope) if len(seen) == 2 else ():
             step = self._step(rules.cases, goal, variable(name) - point, zero_apart=strict)
-            yield step and self._each_case(step, name, max(depth, _PATIENT_DEPTH), may_cut)
+            if step:
+                yield self._each_case(step, name, max(depth, _PATIENT_DEPTH), may_cut)
             break
         # The term may be least inside the region, or have a gap in its domain there.
         cuts = suggest.cuts_near_hard_ends(goal, name, slope) if may_cut and len(seen) == 2 else ()

@@ -15,7 +15,7 @@ Violation: TypeAlias = tuple[Point, int]  # a point, and a link that fails there
 
 MAX_LISTED = 5000
 #: The budget of one search, in the units of `Chain.work`.
-WORK = 800_000
+WORK = 480_000
 _MAX_DRAWS, _FEWEST_SUSPECTS = 20_000, 3
 
 
@@ -28,7 +28,7 @@ class Search:
 
     def __init__(self, chain: Chain, *, brief: bool = False) -> None:
         self.chain, self._brief = chain, brief
-        self._budget = self._allowed = WORK // 6 if brief else WORK
+        self._budget = self._allowed = WORK // 4 if brief else WORK
         #: Whether the budget ended a list of points that was to be tried in full.
         self.unfinished = False
         #: The points at which a value was too large to compute.

@@ -1,7 +1,6 @@
 """Points that sampling cannot hit: on an equation, at a pole, or at an irrational end."""
 
 import contextlib
-import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -34,10 +33,9 @@ def witnesses(obligation: Obligation) -> Iterator[Values]:
         yield from _solutions(
             facts, guess, root.replaced(tuple(box), region.facts[: len(obligation.conditions)])
         )
-        for condition, side in itertools.product(obligation.conditions, (0, 2)):
-            end, x = condition[side], condition[2 - side]
-            if condition.sign == "<=" and not end.variables:  # type: ignore[union-attr]
-                yield guess | {x.value: end}  # type: ignore[union-attr, dict-item]
+        for left, sign, right in obligation.conditions:
+            x, end = (left, right) if left.variables else (right, left)
+            yield from [guess | {x.value: end}] * (sign == "<=")
     root.budget.solver.release()
 
 

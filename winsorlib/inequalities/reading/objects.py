@@ -1,0 +1,139 @@
+"""Python objects from outside a function: their exact values, and the texts that made them."""
+
+import ast
+import linecache
+import math
+import numbers
+from collections.abc import Iterator
+from types import FrameType, ModuleType
+from typing import Any, NamedTuple, TypeAlias
+
+import mpmath
+import numpy as np
+
+from winsorlib.inequalities.reading import values, vocabulary
+from winsorlib.inequalities.reading.constants import exact_form
+from winsorlib.inequalities.reading.functions import pi
+from winsorlib.inequalities.reading.source import Source, parsed, source_of
+from winsorlib.inequalities.reading.values import Raised, Record, Unreadable
+
+_CONTAINERS = (tuple, list, dict)
+
+
+LIBRARIES = ("numpy", "scipy", "mpmath")
+
+
+#: The classes of `winsorlib.theory` that only hold their arguments.
+_RECORDS = ("Tuning", "Constants", "ErrorTerms")
+
+
+class Surroundings(NamedTuple):
+    """The names around some code, as Python has them now."""
+
+    own: dict[str, Any]
+    shared: dict[str, Any]
+    source: Source
+    line: int
+
+    def texts(self, name: str) -> Iterator[tuple[Any, "Surroundings"]]:
+        """Yield each text that is assigned to a name, in a notebook's earlier cells too."""
+        cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
+        sources = [parsed(cell) for cell in cells if name in cell and name not in self.own]
+        for source in sources or [self.source]:
+            found = source.assignments(name, self.line if name in self.own else None)
+            own = self.own if name in self.own else {}
+            yield from ((node, self._replace(own=own, source=source)) for node in found)
+
+
+Text: TypeAlias = tuple[ast.AST | None, Surroundings]
+
+
+def surroundings_of(frame: FrameType) -> Surroundings:
+    """Return the names around a call."""
+    own = {} if frame.f_locals is frame.f_globals else dict(frame.f_locals)
+    source = source_of(frame.f_code, frame.f_globals)
+    return Surroundings(own, frame.f_globals, source, frame.f_lineno)
+
+
+def plain(value: Any) -> Any:
+    """Return the reader's form of a Python object, of which no text is known."""
+    if type(value) in (bool, str, range, type(None)):
+        return value
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if (exact := exact_form(value)) is not None:
+        return values.simplest(exact)
+    if isinstance(value, numbers.Real | mpmath.ctx_mp_python._constant):
+        if value in (math.inf, -math.inf):
+            return float(value)
+        raise Unreadable(not_exact(value))
+    if callable(value) and not is_record(type(value)):
+        return value
+    if type(value) is dict:
+        return {values.known(plain(key)): plain(item) for key, item in value.items()}
+    if type(value) in (tuple, list):
+        return type(value)(map(plain, value))
+    if is_record(type(value)):
+        named = zip(
+            getattr(value, "_fields", ()), value if isinstance(value, tuple) else (), strict=True
+        )
+        return Record(type(value), plain(dict(named) | getattr(value, "__dict__", {})))
+    if isinstance(value, ModuleType | mpmath.MPContext):
+        return value
+    raise Unreadable(f"{values.kind_of(value)} is not on its list; use numbers, tuples and lists")
+
+
+def not_exact(value: Any) -> str:
+    """Say why a number is refused."""
+    return (
+        f"{value!r:.60} was computed in floats, so its exact value is not known; compute it inside "
+        "the function, or from Fraction and the functions of winsorlib.inequalities"
+    )
+
+
+def is_record(kind: Any) -> bool:
+    """Return whether a class only holds its arguments."""
+    if not isinstance(kind, type):
+        return False
+    if kind.__module__.startswith("winsorlib.theory.") and kind.__name__ in _RECORDS:
+        return True
+    return kind.__bases__ == (tuple,) and hasattr(kind, "_fields")
+
+
+def leaves_of(value: Any) -> Iterator[Any]:
+    """Yield all that nested containers hold."""
+    if isinstance(value, _CONTAINERS):
+        for item in value.items() if isinstance(value, dict) else value:
+            yield from leaves_of(item)
+    else:
+        yield value
+
+
+def texts_in(module: ModuleType, name: str) -> Iterator[Text]:
+    """Yield each text that is assigned to a name in one of the user's modules."""
+    file = str(getattr(module, "__file__", ""))
+    if file.endswith(".py") and module.__name__.partition(".")[0] not in (*LIBRARIES, "winsorlib"):
+        yield from Surroundings(
+            {}, vars(module), parsed("".join(linecache.getlines(file))), 0
+        ).texts(name)
+
+
+def never_changes(value: Any) -> bool:
+    """Return whether a name is that of a module, a known function or a named constant."""
+    is_named = any(value is x for x in (math.pi, math.e, np.pi, np.e, pi))
+    return (
+        is_named
+        or isinstance(value, ModuleType | mpmath.MPContext)
+        or bool(vocabulary.meaning(value))
+    )
+
+
+def agree(exact: Any, taken: Any) -> bool:
+    """Return whether two of the reader's values are certainly the same."""
+    if type(exact) is type(taken) and type(exact) in (*_CONTAINERS, Record):
+        first, second = (x.fields if type(x) is Record else x for x in (exact, taken))
+        rows = (list(x.values() if type(x) is dict else x) for x in (first, second))
+        return all(map(agree, *rows))
+    if values.is_number(exact) and values.is_number(taken):
+        return values.decided(values.compare("==", exact, taken)) is True
+    return not isinstance(exact, Raised)

@@ -171,7 +171,6 @@ def test_too_many_branches_are_refused():
         list(branching.each(lambda branch: branch.value(expr)))
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the answers shift")
 def test_no_branch_is_lost_when_the_budget_for_algebra_runs_out():
     false = claim("(1 if x < 0 else -1) > 0", "x*x + 1 >= 2*x", x=REAL)
     assert not any(accepted(false, work=work) for work in range(0, 600, 20))

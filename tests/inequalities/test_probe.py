@@ -59,7 +59,7 @@ def test_rounding_is_not_blamed_for_an_identity(left, right, domain):
 
 
 def test_what_cannot_be_confirmed_is_undecided():
-    lost = probe(lambda r: (exp(-r) / 2, log(1 + exp(-r))), r=[1, 1e6])
+    lost = probe(lambda r: (exp(-r) / 2, log(mp.cos(0) + exp(-r))), r=[1, 1e6])
     assert lost.holds is None
     assert "1,000 digits" in lost.summary
     for chain in [

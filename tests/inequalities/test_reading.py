@@ -332,6 +332,7 @@ def tuned(lambda1, lambda2):
         lambda a, b: theory.cut_rank(70, eps=a) / theory.outlier_count(70, eta=b),
         lambda a, b: tuned(1 + a, b).c1 + tuned(1 + a, b).simple_condition + tuned(1 + a, b).k,
         lambda a, b: theory.rate_bound(tuned(1 + a, b), theory.theorem_constants(tuned(1 + a, b))),
+        lambda a, b: theory.dagger_constants(tuned(1 + a, b), m=1.5).b,
         lambda a, b: sum(theory.error_terms(tuned(1 + a, b), m=3)),
     ],
 )

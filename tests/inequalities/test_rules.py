@@ -490,7 +490,6 @@ def test_logarithms_need_both_sides_to_be_above_zero():
     assert [goal[:2] for goal in step.side_conditions] == [(On()("x"), True), (On()("y"), True)]
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the part may hold the name")
 def test_a_new_name_is_not_defined_by_itself():
     on = On()
     assert not goes_through(lambda: rules.naming(on.goal("-1"), "w", on("w**2 + 1")))

@@ -136,16 +136,16 @@ def rate_bound(tuning: Tuning, factors: Constants, *, m: float | None = None) ->
     m : float
         The order of the moment, for constants that do not carry their own.
     """
-    orders = {real("m", given) for given in (m, factors.m) if given is not None}
+    orders = [real("m", given) for given in (m, factors.m) if given is not None]
     if not orders:
         raise TypeError("these constants do not say for which m they hold; give m")
-    if len(orders) > 1:
+    if orders[0] != orders[-1]:
         raise ValueError(f"these constants hold for m={factors.m}, and not for m={m}")
     for name, value in factors.assumes.items():
         if getattr(tuning, name) != value:
             raise ValueError(f"these constants hold for {name}={value}, and not for {tuning}")
     require_size(a=factors.a, b=factors.b)
-    order = mp.mpf(*orders)
+    order = mp.mpf(orders[0])
     # Without contamination the first term is absent, also for m = 1, where 0 ** 0 would be 1.
     contamination = tuning.eta ** (1 - 1 / order) if tuning.eta > 0 else 0
     sampling = (mp.mpf(tuning.log_term) / tuning.n) ** (1 - 1 / min(order, mp.mpf(2)))

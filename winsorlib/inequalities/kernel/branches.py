@@ -33,6 +33,7 @@ from winsorlib.inequalities.kernel.intervals import Intervals
 from winsorlib.inequalities.kernel.region import OutOfWork, Region
 
 _T = TypeVar("_T")
+Answers = dict[Relation, bool]
 
 _MAX_OPERATIONS, _MAX_FLOORS = 250_000, 8
 
@@ -64,17 +65,12 @@ class Branching:
 
     def each(self, walk: Callable[["Branch"], _T]) -> Iterator[tuple["Branch", _T | None]]:
         """Yield each branch, with the result of `walk` there or None. Each point is on one."""
-        answers: list[bool] = []
-        while True:
-            branch, result = Branch(self, answers), None
+        pending: list[Answers] = [{}]
+        while pending:
+            branch, result = Branch(self, pending.pop(), pending), None
             with contextlib.suppress(Undefined):
                 result = walk(branch)
             yield branch, result
-            while answers and not answers[-1]:
-                answers.pop()
-            if not answers:
-                return
-            answers[-1] = False
 
 
 def intervals_on(box: Spans) -> Intervals:
@@ -83,10 +79,13 @@ def intervals_on(box: Spans) -> Intervals:
 
 
 class Branch:
-    """One way through a formula. It gives the `answers` to its first choices, and then True."""
+    """One way through a formula, for the points at which some relations have given `answers`.
 
-    def __init__(self, whole: Branching, answers: list[bool]) -> None:
-        self._whole, self._answers, self._asked = whole, answers, 0
+    Any other choice is answered by True, and the points where it is False are left `pending`.
+    """
+
+    def __init__(self, whole: Branching, answers: Answers, pending: list[Answers]) -> None:
+        self._whole, self._answers, self._pending = whole, answers, pending
         self.box, self._intervals = whole.box, whole.intervals
         self._values: dict[Expr, Expr] = {}
         self._known: dict[Relation, bool] = {}
@@ -214,12 +213,12 @@ class Branch:
     def _choose(self, relation: Relation, source: Expr) -> bool:
         if (answer := self._evident(relation)) is not None:
             return answer
-        for answer in (True, False):
-            if self._shown(relation if answer else relation.negated()):
-                return answer
-        if self._asked == len(self._answers):
-            self._answers.append(True)
-        answer, self._asked = self._answers[self._asked], self._asked + 1
+        if relation not in self._answers:
+            for answer in (True, False):
+                if self._shown(relation if answer else relation.negated()):
+                    return answer
+            self._pending.append(self._answers | {relation: False})
+        answer = self._answers.setdefault(relation, True)
         self._record("choice", relation if answer else relation.negated(), source)
         return answer
 

@@ -109,7 +109,7 @@ def _plain_inequalities(statements: list[Expr]) -> tuple[Relation, ...]:
 def _plain_inequality(statement: Expr) -> Relation | None:
     """Return an inequality as a relation, if it has the same form on all branches."""
     if statement.op not in ("<", "<=") or any(
-        part.op in ("if", "after", "min", "max", "floor", "ceil")
+        part.op in ("if", "after", "need", "min", "max", "floor", "ceil")
         or (part.op == "pow" and part.args[1].fraction is None)
         for part in statement.parts()
     ):

@@ -42,6 +42,7 @@ def _defined(
 
     With the name of a variable, they make every operation that involves it differentiable.
     """
+    _require(expr.variables <= {*region.names})
     given = {need for term in known for part in term.expr.parts() for need in requirements(part)}
     goals = []
     for part in expr.parts():

@@ -5,7 +5,7 @@ import linecache
 import math
 import numbers
 from collections.abc import Iterator
-from types import FrameType, ModuleType
+from types import FrameType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
@@ -69,7 +69,7 @@ def plain(value: Any) -> Any:
         raise Unreadable(not_exact(value))
     if callable(value) and not is_record(type(value)):
         return value
-    if type(value) is dict:
+    if type(value) in (dict, MappingProxyType):
         return {values.known(plain(key)): plain(item) for key, item in value.items()}
     if type(value) in (tuple, list):
         return type(value)(map(plain, value))

@@ -161,6 +161,12 @@ class Reader(Evaluator):
             return values.Once(list(function(*arguments)))
         if _precision.is_precise(function) or type(function) is _CACHE:
             return self.call(function.__wrapped__, arguments, options)
+        if function is _replaced and len(arguments) == 1:
+            return self._record(arguments[0].kind, [], arguments[0].fields | options)
+        if function is getattr and len(arguments) == 2 and type(arguments[0]) is Record:
+            return self.attribute(*arguments)
+        if function is dataclasses.asdict and type(arguments[0]) is Record:
+            return dict(arguments[0].fields)
         if (getattr(function, "__module__", ""), getattr(function, "__name__", "")) == _SHARE:
             return values.multiply(*arguments)  # It only undoes the rounding of this product.
         if type(function) is functools.partial:
@@ -187,7 +193,7 @@ class Reader(Evaluator):
         except TypeError as error:
             raise Unreadable(f"{kind.__name__}: {error}") from None
         for name, parameter in signature.parameters.items():
-            if name not in fields and name != "assumes":
+            if name not in fields:
                 fields[name] = plain(parameter.default)
             if dataclasses.is_dataclass(kind):
                 self.note(vocabulary.parameter(name, fields[name]))
@@ -205,6 +211,8 @@ class Reader(Evaluator):
         elif type(owner) is Record:
             if name in owner.fields:
                 return owner.fields[name]
+            if name == "_replace":
+                return _Method(_replaced, owner)
             if isinstance(member := getattr(owner.kind, name, None), property):
                 return self.call(member.fget, [owner], {})
         elif values.is_number(owner) and name == "real":
@@ -226,6 +234,10 @@ class Reader(Evaluator):
 class _Method:
     function: Any
     owner: Any
+
+
+def _replaced() -> None:
+    """Stands for the method ``_replace`` of a named tuple."""
 
 
 def _parameters(code: CodeType) -> ast.arguments:

@@ -84,10 +84,15 @@ class Formula(Chain):
         def gaps(at: _At) -> list[Gap]:
             for aside in statement.args[:-1] if statement.op == "after" else ():
                 at.value(aside)
-            found = []
+            found: list[Gap] = []
             for i, link in enumerate(self.links(point)):
                 settled = at.is_settled
-                found.append(self._gap(*at.deciding(link, True)))
+                try:
+                    found.append(self._gap(*at.deciding(link, True)))
+                except ArithmeticError:  # After a link that fails, `and` goes no further.
+                    if not any(gap.seems_to_fail for gap in found):
+                        raise
+                    found.append(Gap(True, True, mp.zero, mp.zero, True))
                 at.is_settled = settled if i in ignoring else at.is_settled
             return found
 

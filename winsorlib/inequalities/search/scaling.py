@@ -1,5 +1,7 @@
 """Finding a variable that only sets the scale of the others, as b does in f(tb, x/b)."""
 
+from collections.abc import Iterator
+
 import flint
 
 from winsorlib.inequalities.kernel.steps import Goal
@@ -8,11 +10,12 @@ from winsorlib.inequalities.kernel.terms import Atom, Monomial, Term, factor, va
 Weights = list[int]
 
 
-def rescaling(goal: Goal) -> dict[str, Term]:
-    """Return a product for some variables, such that the goal depends on one variable fewer."""
+def rescalings(goal: Goal) -> Iterator[dict[str, Term]]:
+    """Yield a product for some variables, such that the goal depends on one variable fewer."""
     term, _, region = goal
     names = [name for name in region.names if name in term.variables]
     facts = [fact.term for fact in region.facts if fact.term.variables <= term.variables]
+    functions = [atom for atom in term.atoms if not atom.is_algebraic]
     rows = _Equations(names)
     for known in (term, *facts) if len(names) > 1 else ():
         for atom, _ in factor(known)[1]:
@@ -20,7 +23,7 @@ def rescaling(goal: Goal) -> dict[str, Term]:
     basis, count = flint.fmpz_mat([*rows.found, [0] * len(names)]).nullspace()
     for column in range(count * (len(names) > 1)):
         weights = {name: int(basis[i, column]) for i, name in enumerate(names) if basis[i, column]}
-        for unit in sorted(weights, key=lambda name: abs(weights[name])):
+        for unit in sorted(weights, key=lambda name: sum(name in f.variables for f in functions)):
             divides = not any(weight % weights[unit] for weight in weights.values())
             if len(weights) > 1 and divides and region.sign(variable(unit)):
                 products = {
@@ -28,8 +31,7 @@ def rescaling(goal: Goal) -> dict[str, Term]:
                     for name, weight in weights.items()
                     if name != unit
                 }
-                return {n: -x if region.seen(x) == {-1} else x for n, x in products.items()}
-    return {}
+                yield {n: -x if region.seen(x) == {-1} else x for n, x in products.items()}
 
 
 class _Equations:

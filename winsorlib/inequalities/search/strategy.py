@@ -25,7 +25,7 @@ from winsorlib.inequalities.kernel.terms import (
 )
 from winsorlib.inequalities.search import splitting
 from winsorlib.inequalities.search import suggestions as suggest
-from winsorlib.inequalities.search.scaling import rescaling
+from winsorlib.inequalities.search.scaling import rescalings
 from winsorlib.inequalities.search.symmetry import mirrors, shape
 
 Attempts = Iterator[Tree | None]
@@ -143,8 +143,8 @@ class Strategy:
             yield self._complete(self._step(rules.algebra, goal, effort), 0)
         if not depth or pivot:
             return
-        if not term.is_algebraic and (products := rescaling(goal)):
-            yield self._by_rescaling(goal, products, depth)
+        if not term.is_algebraic and (options := list(rescalings(goal))):
+            yield from (self._by_rescaling(goal, products, depth) for products in options[:depth])
             if depth < _PATIENT_DEPTH - 1:
                 return
         if depth > 1 and not term.is_algebraic:
@@ -193,7 +193,7 @@ class Strategy:
     def _by_rescaling(self, goal: Goal, products: dict[str, Term], depth: int) -> Tree | None:
         """Name each product, and put it in the place of its variable."""
         if not products:
-            return self.prove(goal, depth) if not rescaling(goal) else None
+            return self.prove(goal, depth) if not any(rescalings(goal)) else None
         (name, part), *others = products.items()
 
         def eliminate(goal: Goal) -> Tree | None:

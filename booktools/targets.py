@@ -32,6 +32,7 @@ def test() -> None:
     """Run the unit tests, the doctests, and every chapter under nbval. TESTS=book names some."""
     prepare("suite")
     nbval = ["--nbval", "--nbval-current-env"]
+    nbval.append("--nbval-sanitize-with=tests/book/proof-wording.cfg")
     chosen = os.environ.get("TESTS", "tests winsorlib book").split()
     _pytest("--dist=loadfile", *nbval, *chosen)
 

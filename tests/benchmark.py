@@ -325,6 +325,24 @@ def memory():
         print(f"  {name:28}{extra_memory(x, function):10.2f}")
 
 
+def entropy(p):
+    return -p * math.log2(p) - (1 - p) * math.log2(1 - p)
+
+
+BEYOND_THE_PROVER = {
+    "Topsøe's bound": (
+        lambda p: entropy(p) <= (4 * p * (1 - p)) ** (1 / math.log(4)),
+        {"p": "(0, 1)"},
+    ),
+    "a sum of 1,999 terms": (
+        lambda x: sum(x**k / k for k in range(1, 2000)) <= -math.log(1 - x),
+        {"x": "(0, 1)"},
+    ),
+    "a sum of 4,000 terms": (lambda x: sum(x**k for k in range(4000)) >= 0, {"x": (0, 1)}),
+    "10⁹ sums": (lambda n: sum(range(n)) >= 0, {"n": range(10**9)}),
+}
+
+
 def prover():
     known = runpy.run_path(str(Path(__file__).parent / "inequalities/test_known.py"))["KNOWN"]
     seconds, undecided = {}, []
@@ -337,6 +355,13 @@ def prover():
     print(f"  median {statistics.median(times):.2f} s, in all {sum(times):.1f} s")
     for name in sorted(seconds, key=seconds.get)[-3:]:
         print(f"  {name}: {seconds[name]:.2f} s")
+    for name, (chain, arguments) in BEYOND_THE_PROVER.items():
+        start = time.process_time()
+        try:
+            outcome = certify(chain, **arguments).summary.split()[0]
+        except ValueError:
+            outcome = "Refused."
+        print(f"  {name}: {outcome} {time.process_time() - start:.2f} s")
 
 
 # A child process starts with its parent's peak memory, so the parts that measure it come first.

@@ -17,7 +17,7 @@ from tests.inequalities.test_kernel_expression import (
     parse,
     relation,
 )
-from winsorlib.inequalities.kernel import rules
+from winsorlib.inequalities.kernel import branches, rules
 from winsorlib.inequalities.kernel.boxes import Span
 from winsorlib.inequalities.kernel.branches import Branching
 from winsorlib.inequalities.kernel.claims import Claim, Interval, asides, extent, links
@@ -166,7 +166,7 @@ def test_what_algebra_decides_is_no_choice(text, value):
 def test_too_many_branches_are_refused():
     expr = parse("floor(7*x) + floor(5*x)")
     branching = Branching({"x": Span(Fraction(0), Fraction(1))}, (), None)
-    branching.work = 149_900
+    branching.work = branches._MAX_OPERATIONS - 100
     with pytest.raises(TooComplex):
         list(branching.each(lambda branch: branch.value(expr)))
 

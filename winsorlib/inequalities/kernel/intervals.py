@@ -10,6 +10,7 @@ from winsorlib.inequalities.kernel.expression import (
     HALF,
     Expr,
     Relation,
+    bit_size,
     partial_derivative,
     requirements,
 )
@@ -35,7 +36,8 @@ class Intervals:
         """Enclose the values of `expr` at those points of the box where it is defined."""
         if (found := self._bounds.get(expr)) is None:
             found = self._bounds[expr] = self._evaluate(expr, *map(self.bounds, expr.args))
-            self.work += cost(expr.op, self.bits) * max(len(expr.args) - 1, 1)
+            steps = bit_size(expr.args[1].fraction or 0) // 4 if expr.op == "pow" else 0
+            self.work += cost(expr.op, self.bits) * max(len(expr.args) - 1, min(steps, 16) + 1)
         return found
 
     def decide(self, relation: Relation) -> bool | None:

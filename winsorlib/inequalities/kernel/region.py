@@ -10,7 +10,7 @@ from winsorlib._locks import cached_property
 from winsorlib.inequalities.kernel import expression
 from winsorlib.inequalities.kernel.boxes import Span, outer_span
 from winsorlib.inequalities.kernel.enclosures import signs
-from winsorlib.inequalities.kernel.expression import Expr, Relation, TooComplex, number
+from winsorlib.inequalities.kernel.expression import Expr, Relation, TooComplex, bit_size, number
 from winsorlib.inequalities.kernel.intervals import PRECISIONS, Intervals
 from winsorlib.inequalities.kernel.normal_form import expand
 from winsorlib.inequalities.kernel.solver import Fact, Problem, Solver
@@ -24,7 +24,7 @@ from winsorlib.inequalities.kernel.terms import (
     with_common_denominators,
 )
 
-_ROUTINE_EFFORT = 6_000
+_ROUTINE_EFFORT, _LONG = 6_000, 1500
 
 
 class OutOfWork(BaseException):
@@ -44,8 +44,8 @@ class Guide(Protocol):
 class Budget:
     """The work that is left for one search. A unit takes about ten microseconds."""
 
-    def __init__(self, units: int, guide: Guide) -> None:
-        self.left, self.guide, self.solver = units, guide, Solver()
+    def __init__(self, units: int, guide: Guide, seconds: float = 3) -> None:
+        self.left, self.guide, self.solver = units, guide, Solver(seconds)
 
     def spend(self, units: int) -> None:
         """Count some work."""
@@ -97,6 +97,10 @@ class Region:
 
     def expand(self, expr: Expr) -> Term:
         """Return the normal form of an expression on this region."""
+        for part in expr.parts() if expr.size > _LONG else ():  # So that the budget can end it.
+            if part not in self._terms:
+                found = expand(part, self.shows, self._terms)
+                self.budget.spend(len(part.args) * sum(1 + bit_size(c) // 200 for _, c in found))
         before = len(self._terms)
         found = with_common_denominators(expand(expr, self.shows, self._terms))
         self.budget.spend(1 + (len(self._terms) - before) * (8 + len(found)))

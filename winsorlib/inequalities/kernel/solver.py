@@ -6,6 +6,7 @@ a few true statements, so a contradiction among the unknowns is one among the fu
 
 import itertools
 import math
+import time
 from collections.abc import Callable, Container, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,8 +15,6 @@ from winsorlib.inequalities.kernel.expression import TooComplex
 from winsorlib.inequalities.kernel.terms import Atom, Exponent, Term, factor
 
 _MAX_DEGREE, _MAX_UNKNOWNS, _MAX_TEXT = 48, 14, 12_000
-# Z3 counts most of its work, but not all. This ends the rare call that escapes the count.
-_BACKSTOP_MILLISECONDS = 2500
 
 #: Rational bounds on a power of an atom, with None for no bound.
 Enclose = Callable[[Atom, Fraction], tuple[Fraction | None, Fraction | None]]
@@ -36,12 +35,17 @@ class Citation(NamedTuple):
 
 
 class Solver:
-    """One instance of Z3, so that its answers do not depend on what other proofs asked."""
+    """One instance of Z3, so that its answers do not depend on what other proofs asked.
 
-    def __init__(self) -> None:
+    Z3 counts most of its work, but not all. The `seconds` end the rare search that escapes that.
+    """
+
+    def __init__(self, seconds: float) -> None:
         self._context: Any = None
         #: The work done so far, in Z3's own units.
         self.work = self._count = 0
+        #: The processor time that is left.
+        self.seconds = seconds
 
     def release(self) -> None:
         """Give back Z3's memory, which would otherwise wait for the garbage collector."""
@@ -51,15 +55,17 @@ class Solver:
         """Return True if there is no solution, False if that is not known, or else Z3's model."""
         import z3
 
+        if self.seconds <= 0:
+            return False
         self._context = self._context or z3.Context()
         solver = z3.Tactic("qfnra-nlsat", self._context).solver()
-        solver.set(rlimit=effort, timeout=_BACKSTOP_MILLISECONDS, ctrl_c=False)
+        solver.set(rlimit=effort, timeout=int(1000 * self.seconds) + 1, ctrl_c=False)
         solver.from_string(problem.text(without))
+        self.seconds += time.thread_time()
         verdict = solver.check()
+        self.seconds -= time.thread_time()
         count = solver.statistics().get_key_value("rlimit count")
         self.work, self._count = self.work + count - self._count, count
-        if verdict == z3.unknown and solver.reason_unknown() == "timeout":
-            self.work += 10**7  # More than any budget, so that it happens only once.
         return solver.model() if verdict == z3.sat else bool(verdict == z3.unsat)
 
 

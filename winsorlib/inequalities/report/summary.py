@@ -61,7 +61,7 @@ def conclude(search: Search, violation: Violation | None) -> Result:
     elif not search.exhaustive and len(search.gaps) < _FEWEST_POINTS:
         holds = None
         summary = (
-            f"Undecided. Only {len(search.gaps)} of the points tried met the hypotheses; "
+            f"Undecided. Only {len(search.gaps)} points met the hypotheses and the budget; "
             "narrow the domains, or solve an equation for one of its variables."
         )
     else:

@@ -48,7 +48,7 @@ class Gap(NamedTuple):
     @property
     def seems_to_fail(self) -> bool:
         """Whether the link fails, if these numbers are right."""
-        return bool(self.size < 0 or (self.strict and not self.size))
+        return bool(self.size._mpf_[0] or (self.strict and not self.size))  # the sign, quickly
 
     def tied(self) -> "Gap":
         """Return the same sides, taken to be equal and in order."""

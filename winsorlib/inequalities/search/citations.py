@@ -12,7 +12,7 @@ class Citations:
     """Drops bounds one by one, for as long as its budget lasts. After that, all are cited."""
 
     def __init__(self) -> None:
-        self._solver, self._asked = Solver(), 0
+        self._solver, self._asked = Solver(1), 0
         self._found: dict[Problem, list[Citation]] = {}
 
     def of(self, problems: Iterable[Problem]) -> list[Citation]:

@@ -12,6 +12,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
+from winsorlib._locks import cached_property
 from winsorlib._report import number
 from winsorlib._typing import Real
 from winsorlib.inequalities.kernel import expression
@@ -31,7 +32,7 @@ Point: TypeAlias = tuple[Coordinate, ...]
 _DEPTH, _DEPTH_AT_ZERO = 30, 100
 _FAR = 10**30  # how far it goes towards infinity
 _POWERS = (1, 2, 3, 4, 5, 6, 9, 12, 15, 20, 30, 50, 100, 200, 300)
-_ROUND = [
+_ROUND: list[Any] = [
     0,
     1,
     2,
@@ -212,7 +213,11 @@ class Choices:
         """Return the coordinate of a number in the domain."""
         if isinstance(self.values, range):
             return self.values.index(int(value.value))
-        return [as_number(exact) for exact in self._exact].index(value)
+        return self._places[value]
+
+    @cached_property
+    def _places(self) -> dict[Expr, int]:
+        return {as_number(exact): i for i, exact in enumerate(self._exact)}
 
     def bits(self, i: int) -> int:
         """Return how many bits it takes to add 1 to a coordinate exactly."""

@@ -16,7 +16,7 @@ from winsorlib.inequalities.kernel.expression import COMPARISONS, TRUE, Expr, To
 from winsorlib.inequalities.kernel.verdicts import Verdict, outcome, refute
 from winsorlib.inequalities.reading.cases import Case, Question, Reading
 from winsorlib.inequalities.reading.numbers import mp
-from winsorlib.inequalities.reading.values import TooLong, as_number
+from winsorlib.inequalities.reading.values import TooLong, Unreadable, as_number
 from winsorlib.inequalities.search.chain import (
     MAX_DIGITS,
     Chain,
@@ -29,8 +29,9 @@ from winsorlib.inequalities.search.coordinates import Point, Reals
 
 _T = TypeVar("_T")
 
-_MAX_RATIONAL_BITS = 20_000
+_MAX_RATIONAL_BITS, _LONG = 20_000, 2000
 _OPPOSITE = dict(zip(COMPARISONS, (">=", ">", "<=", "<", "!=", "=="), strict=True))
+_links = functools.lru_cache(64)(links)
 
 
 class Formula(Chain):
@@ -52,7 +53,8 @@ class Formula(Chain):
         try:
             return self.reading.case(dict(zip(self.names, point, strict=True)))
         except TooLong as error:
-            raise TooLarge(*error.args) from None
+            # If no value is to blame, then running the function may still be quick.
+            raise (TooLarge if self.reading.fixed else Unreadable)(*error.args) from None
         finally:
             self.work += (reader.work - before) // 3
 
@@ -64,7 +66,7 @@ class Formula(Chain):
             raise ValueError(
                 f"the chain returned {self._sides} sides at one point and {sides} at another"
             )
-        return links(claim.statement) if sides or not fixed else [claim.statement]
+        return _links(claim.statement) if sides or not fixed else [claim.statement]
 
     def admits(self, point: Point, digits: int) -> bool:
         """Return whether a point seems to meet the hypotheses."""
@@ -99,7 +101,7 @@ class Formula(Chain):
         return self._evaluated(point, max(digits, self.digits(point)), gaps)
 
     def _gap(self, left: Any, right: Any, size: Any, strict: bool) -> Gap:
-        exact = type(size) is fmpq
+        exact, self.work = type(size) is fmpq, self.work + 5
         self.exact &= exact and not self._has_reals
         if type(left) is bool:
             return Gap(left, right, mp.mpf(int(size)), mp.mpf(int(size)), True)
@@ -135,7 +137,7 @@ class Formula(Chain):
 
     def _outcome(self, claim: Claim, point: Point) -> str:
         """Ask the kernel, and raise an error if the claim is undefined at the point."""
-        self.work += 200 + 5 * min(claim.statement.size, 10_000)
+        self.work += 200 + 20 * min(claim.statement.size, 10_000)
         try:
             found = outcome(claim, self._constants(claim, point))
         except (TooComplex, RecursionError):
@@ -156,7 +158,7 @@ class Formula(Chain):
     def closest(self, point: Point) -> list[Gap]:
         """Return each link, with what algebra adds to a tie: 1 + exp(−3000) is above 1."""
         gaps = super().closest(point)
-        for i, gap in enumerate(gaps):
+        for i, gap in enumerate(gaps if self.case(point).claim.statement.size < _LONG else ()):
             if not (gap.size or gap.exact) and self._link_outcome(point, i) == "false":
                 gaps[i] = gap._replace(strict=True)
         return gaps

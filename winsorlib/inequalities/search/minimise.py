@@ -15,7 +15,7 @@ from winsorlib.inequalities.search.survey import Search, Violation
 
 Height = Callable[[Gap], Real]
 
-_MAX_SWEEPS = 120
+_MAX_SWEEPS, _MAX_LINKS = 120, 100
 _POINTS_WITHOUT_A_SLOPE = 1000
 _MAX_TIES = 12  # each costs an evaluation at the cap
 _PATIENCE = 10  # sweeps without real progress
@@ -36,9 +36,10 @@ def _absolute(gap: Gap) -> Real:
 def minimise(search: Search) -> Violation | None:
     """Go on from a survey, link by link. Return a point and a link that fails there, if any."""
     survey = list(search.gaps)
-    for link in range(search.links):
+    count = min(search.links, _MAX_LINKS)
+    for link in range(count):
         if not search.exhaustive:
-            search.allow(1 / (search.links - link))
+            search.allow(1 / (count - link))
             _minimise(search, link, survey)
         search.recheck_ties(link)
         if violation := search.violation():

@@ -43,9 +43,9 @@ class Attempt:
     pieces: int = 1
 
 
-def new_root(work: int = 0) -> Region:
+def new_root(work: int = 0, seconds: float = 3) -> Region:
     """Return the region of no variables, from which all others are made."""
-    return Region((), (), Budget(work, Sampling()))
+    return Region((), (), Budget(work, Sampling(), seconds))
 
 
 class Prover:
@@ -53,7 +53,7 @@ class Prover:
 
     def __init__(self) -> None:
         self._algebra, self._intervals = ALGEBRA_WORK, INTERVAL_WORK
-        self._branching = new_root(BRANCHING_WORK)
+        self._branching = new_root(BRANCHING_WORK, 1)
         self._root, self._strategy = new_root(), Strategy()
 
     def first_round(self, claims: Sequence[Claim], *, ranges_too: bool = False) -> "Round":
@@ -78,7 +78,7 @@ class Prover:
         for i, attempt in enumerate(left):
             self._by_intervals(attempt, self._intervals * 3 // 4 // min(len(left) - i, 2))
         self._algebra = PIECEWISE_WORK
-        for attempt in pending.open:
+        for attempt in pending.open[:_MANY_CASES]:
             self._piecewise(attempt)
         self._root.budget.solver.release()
 

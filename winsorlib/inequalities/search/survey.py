@@ -83,7 +83,7 @@ class Search:
 
     def recheck_ties(self, link: int) -> None:
         """Look again at the tightest point of a link, and at the two ends of its ties."""
-        if self.chain.exact:
+        if self.chain.exact or self.chain.work > 1.5 * self._budget:
             return
         ties = [p for p, gaps in self.gaps.items() if not (gaps[link].size or gaps[link].exact)]
         for point in dict.fromkeys([self.tightest(link), *sorted(ties)[:1], *sorted(ties)[-1:]]):
@@ -132,7 +132,9 @@ class Search:
     def draw(self, wanted: int) -> None:
         """Look at random points until `wanted` are known in all."""
         most = _MAX_DRAWS // 10 if self._brief else _MAX_DRAWS
-        while len(self.gaps) < wanted and self._drawn < most and not (self.is_spent and self.gaps):
+        while len(self.gaps) < wanted and self._drawn < most:
+            if self.is_spent and (self.gaps or self.chain.work > 1.5 * self._budget):
+                break
             self.gaps_at(tuple(domain.draw(self._rng) for domain in self.chain.axes))
             self._drawn += 1
 

@@ -20,7 +20,7 @@ Values = dict[str, Expr]
 
 def witnesses(obligation: Obligation) -> Iterator[Values]:
     """Yield points at which an obligation may fail. Z3 suggests them, and may be wrong."""
-    root, box = new_root(_WORK), obligation.box
+    root, box = new_root(_WORK, 0.25), obligation.box
     with contextlib.suppress(ArithmeticError, TooComplex, OutOfWork, RecursionError):
         region = root.replaced(tuple(box), ())
         for known in (*obligation.conditions, *(event.relation for event in obligation.events)):

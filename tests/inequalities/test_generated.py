@@ -17,6 +17,7 @@ LITERALS += ["0.99999999999999999"]
 NUMBERS = ["({} + {})", "({} - {})", "({} * {})", "({} * {})", "({} / {})", "min({}, {})"]
 NUMBERS += ["max({}, {})", "abs({})", "floor({})", "ceil({} * 100)", "int({})", "({} % 3)"]
 NUMBERS += ["({})**2", "(-{})", "({} // 0.1)", "sum({} * k for k in (1, 0.1))", "[{}, {}][-1]"]
+OUTSIDE = ["0.29", "1 / 3", "0.1 + 0.2", "0.29 * 100", "1e-17", "2"]
 SIGNS = ["<", "<=", "<=", ">", ">=", "==", "!="]
 VALUES = ["-1", "0", "0.1", "0.29", "0.3", "1", "2"]
 
@@ -63,10 +64,9 @@ class Writer:
 def program(rng):
     inner, outer = Writer(rng, ["x", "a", "C"]), Writer(rng, ["x", "b", "C"])
     outer.calls = ["helper({})", "helper({}, a={})"]
-    first, second, third = rng.choices(LITERALS, k=3)
     return (
-        f"C = {first} + {second}\n"
-        f"def helper(x, a={third} * 100):\n{inner.body(inner.number)}"
+        f"C = {rng.choice(OUTSIDE)}\n"
+        f"def helper(x, a={rng.choice(LITERALS)} * 100):\n{inner.body(inner.number)}"
         f"def claim(x, b={rng.choice(LITERALS)}):\n{outer.body(outer.statement)}"
     )
 

@@ -144,7 +144,7 @@ def test_work_beyond_the_budget_is_refused():
 def contradictory(*facts, effort=10**5):
     on = On()
     problem = Problem([on.fact(fact) for fact in facts], on.region.enclose)
-    return Solver().ask(problem, effort) is True
+    return Solver(3).ask(problem, effort) is True
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from winsorlib import theory
 from winsorlib.inequalities import certify, exp, log, pi, probe, sqrt
 
 POSITIVE = "(0, inf)"
-SHARE, SHARES, NEARLY_ONE, ROOT = 0.29, [0.29], 1 - 1e-17, math.sqrt(2)
+SHARE, SHARES, ROOT = 0.29, [0.29], math.sqrt(2)
 NOTHING = sum(log(k) for k in range(1, 25)) - log(factorial(24))
 
 
@@ -66,7 +66,8 @@ TRUE = [
     lambda x: count(0.29) == count(SHARE) == count(SHARES[0]) == int(0.29 * 100) == 29,
     lambda x, p=1e-10, n=10: x * (1 - (1 - p) ** n) <= x * n * p,
     lambda x, c=0.99999999999999999: c * x < x,
-    lambda x: NEARLY_ONE * x < x and ROOT**2 == 2,
+    lambda x, huge=1e400: ROOT**2 == 2 and x + huge > 10**400,
+    lambda x, end=None: sum((x, 1)[:end]) == x + 1,
     lambda x: NOTHING * x == 0 == floor(NOTHING),
     lambda x: (2**0.5 + 1e-20) * x > 2**0.5 * x,
     lambda x: mp.exp(0.1) * (1 + x - 0.1) <= exp(x),
@@ -96,7 +97,9 @@ def test_a_listed_value_is_what_was_typed():
     assert certify(lambda d: ceil(1200 * d) <= 1, d=[1 / 1200])
     assert certify(lambda d: d < 1, d=[1 - 1e-17, 0.5])
     assert certify(lambda d: count(d) >= 29, d=[k / 100 for k in range(29, 60)])
-    assert certify(lambda x: x <= 1, x=(0, 1 + 1e-20)).holds is False
+    assert "at x = 1 + 1e-20:" in certify(lambda x: x <= 1, x=(0, 1 + 1e-20)).summary
+    assert certify(lambda x: x <= 1e400, x=(0, 1e400))
+    assert certify(lambda n: (-1) ** math.log10(n) == -1, n=[10]).holds is not False
 
 
 def test_two_lambdas_on_a_line_are_told_apart():
@@ -228,13 +231,18 @@ result = certify(lambda x: x <= c, x=(0, {}))
 @pytest.mark.parametrize(
     ("setting", "end", "verdict"),
     [
-        ("c = 1 - math.exp(-40)", 1, False),
+        ("c = 1 - math.exp(-40)", 1, "refused"),
+        ("c = math.sqrt(2)", 1.4142135623730951, False),
+        ("c = 1e300 * 1e10", 1, "refused"),
+        ("c = math.inf", 1, True),
+        ("f = math.erf; c = f(30) / 3**0.5; f = math.tanh", 1, "refused"),
+        ("w = [1]; w[0] = 1 - 1e-20; c = w[0]", 1, "refused"),
         ("t = 40; c = 1 - math.exp(-t); t = 50", 1, "refused"),
         ("p = 0.28; c = int(p * 100); p = 0.29", 29, "refused"),
         ("c = math.ceil(0.07 * 100)\nfor c in [8]: pass", 8, "refused"),
         ("c = math.floor(0.29 * 100)", 29, "refused"),
         ("c = 1.0; c -= 1e-17", 1, "refused"),
-        ("for c in [1 - 1e-17]: pass", 1, False),
+        ("for c in [1 - 1e-17]: pass", 1, "refused"),
         ("a = 3; c = a / 2", 1.5, True),
         ("a = 3; c = math.sqrt(a)", 1, "refused"),
         ("c = float(input.__name__.count('n'))", 1, "refused"),

@@ -188,6 +188,19 @@ def test_a_proof_writes_a_power_as_a_power_and_a_symmetric_case_once():
     assert "Where a ≥ 0, by symmetry, this is the case a ≤ 0 above" in proof
 
 
+def test_a_proof_says_what_it_supposes_and_what_each_floor_is():
+    assert certify(lambda x: x < 0 or x + 1 > 0, x=REAL).proof.startswith("Suppose that 0 ≤ x.")
+    proof = certify(lambda x: int(x) <= abs(x), x=REAL).proof
+    assert "⌊x⌋" in proof
+    assert "⌊−x⌋" in proof
+
+
+def test_different_things_are_written_differently():
+    assert "with e < exp(1)" in certify(lambda e: e < 3, e=REAL, where=lambda e: e < math.e).summary
+    assert r"\text{x1} < \text{x-1}" in certify(lambda x1, x_1: x1 < x_1, x1=[1], x_1=[2]).latex
+    assert "(x/(1 + x))(2 + x)" in certify(lambda x: (x / (1 + x)) ** 1 * (2 + x) > 0, x=[1]).claim
+
+
 def test_an_impossible_branch_is_called_so():
     result = certify(lambda x, y: (1 if x**2 + y**2 < x * y else 0) <= 0, x=REAL, y=REAL)
     assert "This cannot happen" in result.proof

@@ -1,6 +1,7 @@
 """A proof of a claim for all values of its variables."""
 
 import contextlib
+import contextvars
 import math
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -11,6 +12,7 @@ from winsorlib.inequalities.kernel.expression import FALSE, TRUE, Expr, TooCompl
 from winsorlib.inequalities.reading.cases import MAX_CASES, question
 from winsorlib.inequalities.reading.domains import size
 from winsorlib.inequalities.reading.values import TooLong
+from winsorlib.inequalities.report.formulas import variables_in_use
 from winsorlib.inequalities.report.result import Result
 from winsorlib.inequalities.report.verdict import proved, refuted, undecided
 from winsorlib.inequalities.search.coordinates import Point
@@ -75,8 +77,10 @@ def certify(
     """
     with searching():
         formula = Formula(question(chain, where, domains, sys._getframe(1), may_be_rounded=False))
+        context = contextvars.copy_context()
+        context.run(variables_in_use.set, tuple(domains))
         try:
-            return _Certifier(formula).result()
+            return context.run(lambda: _Certifier(formula).result())
         except (TooComplex, RecursionError) as error:
             cause = error if isinstance(error, TooComplex) else "it is nested too deeply"
             raise TooLong(f"this is too long for certify: {cause}; prove it in parts") from None

@@ -43,6 +43,8 @@ class Obligation:
     case: tuple[int, dict[str, Expr]]
     link: int | None
     floors: dict[Expr, Expr]
+    #: The choices that the hypothesis makes.
+    assumed: frozenset[Relation] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +79,21 @@ def _of_case(
     branching: Branching, hypothesis: Expr, statement: Expr, case: tuple[int, dict[str, Expr]]
 ) -> list[Obligation]:
     found: dict[object, Obligation] = {}
-    chain = links(statement)
+    chain, assumed = links(statement), frozenset[Relation]()
 
     def note(branch: Branch, count: int, relation: Relation, link: int | None) -> None:
         events, earlier = tuple(branch.events[:count]), _plain_inequalities(chain[: link or 0])
         where = branch.box, tuple(branching.conditions), events
         key = tuple(event.relation for event in events), relation, link
-        found.setdefault(key, Obligation(*where, relation, earlier, case, link, branch.floors))
+        found.setdefault(
+            key, Obligation(*where, relation, earlier, case, link, branch.floors, assumed)
+        )
 
     def walk(branch: Branch, part: Expr, link: int | None) -> None:
-        if not branch.holds(hypothesis):
+        nonlocal assumed
+        is_met = branch.holds(hypothesis)
+        assumed = frozenset(event.relation for event in branch.events)
+        if not is_met:
             return
         if link is None:
             branch.value(part)

@@ -47,7 +47,7 @@ def question(
         around = surroundings_of(caller)
         call = around.source.call(caller.f_code, caller.f_lasti)
         texts = [(k.value, around) for k in (call.keywords if call else ()) if k.arg == name]
-        return Reader().as_typed(given[name], texts, is_fresh=True)
+        return Reader().as_typed(given[name], texts, trust="call")
 
     domains = {
         name: parse(name, domain, functools.partial(as_typed, name), may_be_rounded=may_be_rounded)

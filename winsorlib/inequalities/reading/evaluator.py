@@ -282,7 +282,8 @@ class Evaluator:
         if not isinstance(node.slice, ast.Slice):
             return values.subscript(container, self.value(node.slice, scope))
         ends = (node.slice.lower, node.slice.upper, node.slice.step)
-        key = slice(*(end and values.whole(self.value(end, scope)) for end in ends))
+        given = (end and self.value(end, scope) for end in ends)
+        key = slice(*(None if end is None else values.whole(end) for end in given))
         return values.subscript(container, key)
 
     def _ListComp(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> list[Any]:
@@ -324,6 +325,8 @@ class Evaluator:
     def _Call(self, node: ast.Call, scope: Scope) -> Any:
         function = self.value(node.func, scope)
         if function is np.where and len(node.args) == 3 and not node.keywords:
+            if not scope.source.lines:
+                raise Unreadable("np.where needs the text of the function; write `a if c else b`")
             # NumPy drops the value that is not chosen, even if it is NaN.
             yes, no = (functools.partial(self.value, arm, scope) for arm in node.args[1:])
             as_number(test := self.value(node.args[0], scope))

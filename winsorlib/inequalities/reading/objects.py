@@ -15,7 +15,7 @@ from winsorlib.inequalities.reading import values, vocabulary
 from winsorlib.inequalities.reading.constants import exact_form
 from winsorlib.inequalities.reading.functions import pi
 from winsorlib.inequalities.reading.source import Source, parsed, source_of
-from winsorlib.inequalities.reading.values import Raised, Record, Unreadable
+from winsorlib.inequalities.reading.values import Record, Unreadable
 
 _CONTAINERS = (tuple, list, dict)
 
@@ -118,14 +118,13 @@ def texts_in(module: ModuleType, name: str) -> Iterator[Text]:
         ).texts(name)
 
 
-def never_changes(value: Any) -> bool:
-    """Return whether a name is that of a module, a known function or a named constant."""
-    is_named = any(value is x for x in (math.pi, math.e, np.pi, np.e, pi))
-    return (
-        is_named
-        or isinstance(value, ModuleType | mpmath.MPContext)
-        or bool(vocabulary.meaning(value))
-    )
+def never_changes(name: str, value: Any) -> bool:
+    """Return whether a name is that of a library, or the own name of a function or a constant."""
+    if isinstance(value, ModuleType):
+        return value.__name__.partition(".")[0] in (*LIBRARIES, "math", "fractions", "winsorlib")
+    constants = {"pi": (math.pi, np.pi, pi), "e": (math.e, np.e), "mp": (mpmath.mp,)}
+    is_function = vocabulary.meaning(value) and getattr(value, "__name__", "") == name
+    return bool(is_function) or any(value is x for x in constants.get(name, ()))
 
 
 def agree(exact: Any, taken: Any) -> bool:
@@ -136,4 +135,4 @@ def agree(exact: Any, taken: Any) -> bool:
         return all(map(agree, *rows))
     if values.is_number(exact) and values.is_number(taken):
         return values.decided(values.compare("==", exact, taken)) is True
-    return not isinstance(exact, Raised)
+    return bool(exact == taken) if float in (type(exact), type(taken)) else True

@@ -67,22 +67,25 @@ class Reader(Evaluator):
         self._functions: dict[FunctionType, Function] = {}
         self._being_read: set[ast.AST] = set()
 
-    def as_typed(self, value: Any, texts: Iterable[Text], *, is_fresh: bool = False) -> Any:
+    def as_typed(self, value: Any, texts: Iterable[Text], *, trust: str = "") -> Any:
         """Return the exact value of a Python object, given each text that may have made it.
 
-        A rounded number takes the value of its text if that is certain: the text has just been
-        run, or has no variable in it. Otherwise a text can only be a reason to refuse.
+        A text gives the value if it has just been run, which is the `trust` "call", or if it has no
+        variable in it. But a name may have been bound anew, unseen. So where its text and its looks
+        disagree, it is refused; only the text of a "default" is known to be its own.
         """
         leaves: list[Any] = [x for x in leaves_of(value) if isinstance(x, numbers.Number)]
-        rounded = [x for x in leaves if not isinstance(x, numbers.Rational) and abs(x) != math.inf]
+        rounded = [x for x in leaves if not isinstance(x, numbers.Rational)]
         found = [self._reread(node, around, value) for node, around in texts] if leaves else []
         exact = [one.exact for one in found if one.is_same]
-        is_certain = is_fresh or all(one.is_closed for one in found)
-        if rounded and is_certain and exact and all(other == exact[0] for other in exact):
+        misleads = any(one.misleads for one in found)
+        is_certain = trust == "call" or all(one.is_closed for one in found)
+        is_one = exact and all(other == exact[0] for other in exact)
+        if rounded and is_certain and is_one and (trust or not misleads):
             return exact[0]
-        has_floats = any(isinstance(x, float) for x in rounded)
-        if any(one.misleads or (has_floats and one.is_lost) for one in found):
-            raise Unreadable(not_exact(value if len(leaves) == 1 else (rounded or leaves)[0]))
+        has_floats = any(isinstance(x, float) and math.isfinite(x) for x in rounded)
+        if misleads or (has_floats and any(one.is_lost for one in found)):
+            raise Unreadable(not_exact((rounded or leaves)[0]))
         return plain(value)
 
     def _reread(self, node: Any, around: Surroundings, value: Any) -> "_Reread":
@@ -113,7 +116,7 @@ class Reader(Evaluator):
         misleads = False
         with contextlib.suppress(Unreadable):
             misleads = not agree(exact, plain(again))
-        is_closed = all(never_changes(names.get(name)) for name in _free_names(node))
+        is_closed = all(never_changes(name, names.get(name)) for name in _free_names(node))
         return _Reread(exact, is_same, is_closed, misleads, not (is_same or is_closed))
 
     def _scope(self, around: Surroundings, unbound: Iterable[str] = ()) -> Scope:
@@ -146,7 +149,9 @@ class Reader(Evaluator):
         texts = {
             name: [(text, around)] for name, text in (default_nodes(node) if node else {}).items()
         }
-        default = functools.cache(lambda name: self.as_typed(stored[name], texts.get(name, ())))
+        default = functools.cache(
+            lambda name: self.as_typed(stored[name], texts.get(name, ()), trust="default")
+        )
         scope = self._scope(around, set(code.co_freevars) - set(own))
         if node:
             return Function(node.args, body_of(node), default, scope)

@@ -109,6 +109,8 @@ def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
 def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | None]:
     if isinstance(target, ast.Name) and target.id == name:
         yield value
+    elif isinstance(target, ast.Subscript):
+        yield from _assigned(name, target.value, value)
     elif isinstance(target, ast.Tuple | ast.List):
         is_paired = len(getattr(value, "elts", ())) == len(target.elts)
         for i, part in enumerate(target.elts):

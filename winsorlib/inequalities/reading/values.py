@@ -161,7 +161,9 @@ def known(value: Any) -> Any:
 
 def whole(value: Any) -> int:
     """Return a whole number."""
-    if type(value := known(value)) not in RATIONALS or value.denominator != 1:
+    if type(value := known(value)) not in RATIONALS:
+        raise Unreadable(f"a whole number is needed, and this is {kind_of(value)}")
+    if value.denominator != 1:
         raise Raised(f"a whole number is needed, and this is {value}")
     return int(value)
 

@@ -4,9 +4,10 @@ import collections
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from winsorlib.inequalities.kernel.claims import Interval
-from winsorlib.inequalities.kernel.expression import ONE, TRUE, E, Expr, Relation, number, variable
+from winsorlib.inequalities.kernel.expression import TRUE, Expr, Relation, number, variable
 from winsorlib.inequalities.reading.cases import Case
 from winsorlib.inequalities.reading.domains import Domain, Listed, size
 from winsorlib.inequalities.reading.values import as_number, decided, is_number, is_statement
@@ -69,10 +70,7 @@ def _lines(statement: Expr, start: str = "") -> list[str]:
 
 def _abbreviated(formulas: Sequence[Expr], taken: Domains) -> tuple[list[Expr], list[Relation]]:
     """Give names to the parts that make long formulas long by repeating themselves."""
-    # A variable called e must not look like the constant.
-    spelt_out = {E: Expr("exp", Expr("after", ONE))} if "e" in taken else {}
     formulas, names = [_bare(formula) for formula in formulas], list[Expr]()
-    formulas = [formula.replace(spelt_out) for formula in formulas] if spelt_out else formulas
     unused = (variable(f"u{i}") for i in itertools.count(1) if f"u{i}" not in taken)
     while sum(formula.size for formula in formulas) > _LONG:
         parts = list(dict.fromkeys(part for formula in formulas for part in formula.parts()))
@@ -151,9 +149,15 @@ def _listing(parts: list[str], write: Text) -> str:
 def _value(domain: range | Listed, i: int, write: Text) -> str:
     if isinstance(domain, range):
         return write(number(domain[i]))
-    if is_number(exact := domain.exact[i]) and type(exact) is not bool:
-        return write(as_number(exact))
-    return write.phrase(repr(domain.given[i])[:40])
+    return _written(domain.exact[i], write)
+
+
+def _written(value: Any, write: Text) -> str:
+    if is_number(value) and type(value) is not bool:
+        return write(as_number(value))
+    if type(value) in (tuple, list):
+        return write.bracket(", ".join(_written(item, write) for item in value))
+    return write.phrase(f"{getattr(value, '__name__', None) or repr(value):.40}")
 
 
 def _domain(name: str, domain: Domain, write: Text) -> str:

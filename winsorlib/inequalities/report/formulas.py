@@ -1,6 +1,7 @@
 """Writing expressions, in plain Unicode and in LaTeX."""
 
 import re
+from contextvars import ContextVar
 from decimal import Context
 from fractions import Fraction
 
@@ -26,6 +27,8 @@ _SHORT = {"lam": "lambda", "eps": "epsilon"}
 _RATIO = re.compile(r"([A-Za-z]+)_over_([A-Za-z]+)\b")
 _SIGNS = {"_plus": "₊", "_minus": "₋"}
 _NAME = re.compile(r"(?<![A-Za-z_.'\d])(\d*)([A-Za-z]+)(?:_?(\d+)|(_plus|_minus))?(?![A-Za-z_\d])")
+#: The variables of the claim that is being written. Nothing else may look like one of them.
+variables_in_use: ContextVar[tuple[str, ...]] = ContextVar("variables", default=())
 
 
 class Text:
@@ -63,18 +66,14 @@ class Text:
         return text if level >= least else self.bracket(text)
 
     def _written(self, expr: Expr) -> tuple[str, int]:
-        op, args, words = expr.op, expr.args, self.words
-        if expr.size > _MAX_SIZE and op != "after":
+        expr = _tidy(expr)
+        op, args, words = expr.op, tuple(map(_tidy, expr.args)), self.words
+        if expr.size > _MAX_SIZE:
             return self.phrase("(too long to write)"), _ATOM
         if op == "number":
             return self._number(expr)
         if not args:
             return self.name(expr.value) if op == "variable" else words[op], _ATOM
-        if op == "after" or (op in ("mul", "div", "pow") and args[1:] == (ONE,)):
-            return self._written(args[-1 if op == "after" else 0])
-        if op == "mul" and ONE in args:
-            kept = [arg for arg in args if arg is not ONE] or [ONE]
-            return self._written(kept[0] if len(kept) == 1 else Expr("mul", *kept))
         if op in (*COMPARISONS, "and"):
             rows = self.rows(expr)
             return "".join(rows), _CLAUSE if any(r.startswith(words["and"]) for r in rows) else _SUM
@@ -115,7 +114,7 @@ class Text:
         return text, _SUM if negative else _PRODUCT
 
     def _function(self, expr: Expr) -> tuple[str, int]:
-        op, (u, *rest) = expr.op, expr.args
+        op, (u, *rest) = expr.op, map(_tidy, expr.args)
         if op == "div":
             negative = _is_negative(u) and not self.stacks
             if self.stacks:
@@ -127,7 +126,7 @@ class Text:
                 return self.root(self(u) if self.stacks else self._inner(u, _ATOM)), _POWER
             exponent = self(rest[0]) if self.stacks else self._inner(rest[0], _ATOM)
             return self.power(self._inner(u, _ATOM), exponent), _POWER
-        if op == "exp" and u is ONE:
+        if op == "exp" and u is ONE and "e" not in variables_in_use.get():
             return "e", _ATOM
         if op in _PAIRS:
             return self.bracket(self(u), _PAIRS[op]), _ATOM
@@ -211,6 +210,11 @@ class Latex(Text):
     stacks = True
 
     def name(self, name: str) -> str:
+        others = (self._symbol(other) for other in variables_in_use.get() if other != name)
+        found = self._symbol(name)
+        return self.phrase(name.replace("_", "-")) if found in others else found
+
+    def _symbol(self, name: str) -> str:
         if ratio := _RATIO.fullmatch(name):
             return self.bracket("/".join(map(self.name, ratio.groups())))
         stem = re.fullmatch(r"(.+?)(?:_?\d+|_[^_]+)?", name)[1]  # type: ignore[index]
@@ -256,6 +260,17 @@ class Latex(Text):
         )
 
 
+def _tidy(expr: Expr) -> Expr:
+    """Drop a factor, a divisor or an exponent of 1, and what was computed but not used."""
+    op, args = expr.op, expr.args
+    if op == "after" or (op in ("div", "pow") and args[1] is ONE):
+        return _tidy(args[-1 if op == "after" else 0])
+    if op == "mul" and ONE in args:
+        kept = [arg for arg in args if arg is not ONE] or [ONE]
+        return _tidy(kept[0]) if len(kept) == 1 else Expr("mul", *kept)
+    return expr
+
+
 def _letters(word: str, font: str) -> str:
     """Write a word in ASCII, so that any TeX takes it."""
     word = _SHORT.get(word, word)
@@ -276,6 +291,7 @@ def _letters(word: str, font: str) -> str:
 
 def _is_negative(expr: Expr) -> bool:
     """Return whether an expression is written as a minus sign and then a product."""
+    expr = _tidy(expr)
     if expr.op in ("mul", "div"):
         return _is_negative(expr.args[0])
     return expr.op == "neg" or (expr.op == "number" and expr.value < 0)

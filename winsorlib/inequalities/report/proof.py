@@ -15,7 +15,7 @@ from winsorlib.inequalities.kernel.steps import Goal, Step, Tree
 from winsorlib.inequalities.kernel.terms import Term
 from winsorlib.inequalities.reading.cases import Case
 from winsorlib.inequalities.report.claim import SHOWN_CASES, Domains, given_values
-from winsorlib.inequalities.report.formulas import latex, text
+from winsorlib.inequalities.report.formulas import latex, relation_expr, text
 from winsorlib.inequalities.report.result import Proof
 from winsorlib.inequalities.report.terms import shortest
 from winsorlib.inequalities.search.citations import Citations
@@ -54,9 +54,9 @@ def proof(domains: Domains, cases: Sequence[Case], trees: Sequence[Tree]) -> tup
 
 
 def own_choices(obligations: Sequence[Obligation]) -> list[list[Relation]]:
-    """Return the choices that lead to each, but for those that all share, as a hypothesis is."""
+    """Return the choices that lead to each, but for those of a hypothesis that all share."""
     paths = [[e.relation for e in one.events if e.kind == "choice"] for one in obligations]
-    shared = set.intersection(*map(set, paths))
+    shared = frozenset.intersection(*(one.assumed for one in obligations))
     return [[choice for choice in path if choice not in shared] for path in paths]
 
 
@@ -78,7 +78,7 @@ class _Writer:
 
     def __init__(self) -> None:
         self._marks: dict[tuple[str, str], int] = {}
-        self._citations = Citations()
+        self._citations, self._floors = Citations(), dict[Expr, Expr]()
         #: The goals that have been argued, and the conditions under which some of them stand.
         self._told: set[Goal] = set()
         self._titles: dict[Goal, str] = {}
@@ -97,6 +97,9 @@ class _Writer:
         shown = shortest(shown) if isinstance(shown, Term) else shown
         if isinstance(shown, Relation) and shown.gap.size > _LONG:
             return "a long inequality"
+        shown = relation_expr(shown) if isinstance(shown, Relation) else shown
+        for u, k in reversed(self._floors.items()):
+            shown = shown.replace({k: Expr("floor", u)})
         return self.formula(text(shown), latex(shown))
 
     def _all(self, relations: Sequence[Relation]) -> str:
@@ -106,17 +109,18 @@ class _Writer:
 
     def case(self, trees: list[Tree]) -> Lines:
         """Write the proof for one set of listed values."""
-        floors = {pair for tree in trees for pair in tree.step.goal.floors.items()}
-        lines = sorted(
-            f"Write {self(k)} for the whole number {self(Expr('floor', u))}." for u, k in floors
-        )
+        lines: Lines = []
         needs = [tree for tree in trees if tree.step.goal.link is None]
         plain = [tree for tree in needs if all(map(_is_leaf, tree.branches))]
-        if facts := [t.step.goal.relation for t in plain if t.step.goal.relation != IMPOSSIBLE]:
-            listed = self._all(facts[:_MAX_BRANCHES]) + " and so on" * (len(facts) > _MAX_BRANCHES)
+        facts: dict[str, None] = {}
+        for need in (tree.step.goal for tree in plain[: _MAX_BRANCHES + 1]):
+            self._floors = need.floors
+            facts |= {self(need.relation): None} if need.relation != IMPOSSIBLE else {}
+        if facts:
+            listed = " and ".join(facts) + " and so on" * (len(plain) > _MAX_BRANCHES + 1)
             lines.append(f"The sides are defined, since {listed} wherever that is needed.")
         for tree in (tree for tree in needs if tree not in plain):
-            wanted = tree.step.goal.relation
+            wanted, self._floors = tree.step.goal.relation, tree.step.goal.floors
             lead = (
                 "One branch has no value."
                 if wanted == IMPOSSIBLE
@@ -134,6 +138,7 @@ class _Writer:
         arguments: dict[tuple[str, ...], list[str]] = {}
         paths = own_choices([tree.step.goal for tree in trees])
         for tree, path in zip(trees[:_MAX_BRANCHES], paths, strict=False):
+            self._floors = tree.step.goal.floors
             choices = self._all(path)
             self._titles |= {branch.step.goal: choices for branch in tree.branches}
             arguments.setdefault(tuple(self._obligation(tree)), []).append(choices)

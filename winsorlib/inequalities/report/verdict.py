@@ -111,7 +111,8 @@ def _places(chain: Chain, cases: list[Case], pending: Round) -> str:
         values = given_values(chain.question.domains, cases[index], listed, text)
         alike = [a.obligation for a in pending.attempts if a.obligation.link == obligation.link]
         path = own_choices([obligation, *alike])[0]
-        choices = [text(choice) for choice in path if choice.gap.size < _LONG_CHOICE]
+        shown = (c for c in path if c.gap.size < _LONG_CHOICE and c.gap.variables <= {*chain.names})
+        choices = list(map(text, shown))
         for box in _clusters(attempt.left):
             spans = (_span(name, span) for name, span in box.items() if name in chain.names)
             words = ", ".join(filter(None, (values, *spans)))

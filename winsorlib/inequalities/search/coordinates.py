@@ -104,10 +104,12 @@ class Reals:
         x = self._just_inside.get(x, x)
         if 1 < x.denominator < 1000 and 10**9 % x.denominator:
             return str(x)
+        short = number(to_mpf(x), digits)
+        if digits > 12 and len(short) < 8 and (rest := x - Fraction(short)):
+            return f"{short} {'+' if rest > 0 else '-'} {number(to_mpf(abs(rest)))}"
         if x in (self.low, self.high):
             # An end of 1.999999 must not read as the 2 that it was chosen to avoid.
             return number(to_mpf(x), max(digits, 12) if bit_size(x) < 100 else digits)
-        short = number(to_mpf(x), digits)
         for end in (self.low, self.high):
             if short == number(to_mpf(end), digits):
                 return f"{short} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
@@ -227,7 +229,12 @@ class Choices:
         """Write a coordinate."""
         value = self.values[i]
         if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
-            return number(value, 15)
+            short, exact = number(value, 15), self.exact(i)
+            return (
+                short
+                if not is_number(exact) or Fraction(short) == exact
+                else text(as_number(exact))
+            )
         return str(value)
 
     def distance_to_end(self, i: int) -> Fraction:

@@ -15,6 +15,7 @@ from winsorlib.inequalities.kernel.enclosures import arb_bits
 from winsorlib.inequalities.kernel.expression import COMPARISONS, TRUE, Expr, TooComplex
 from winsorlib.inequalities.kernel.verdicts import Verdict, outcome, refute
 from winsorlib.inequalities.reading.cases import Case, Question, Reading
+from winsorlib.inequalities.reading.constants import worked_out
 from winsorlib.inequalities.reading.numbers import mp
 from winsorlib.inequalities.reading.values import TooLong, Unreadable, as_number
 from winsorlib.inequalities.search.chain import (
@@ -143,6 +144,9 @@ class Formula(Chain):
         except (TooComplex, RecursionError):
             return "unknown"
         if not isinstance(found, str):
+            exponent = found.source.args[-1]
+            if found.source.op == "pow" and worked_out(Expr("floor", exponent)) is None:
+                return "unknown"  # A negative base is allowed if this is a whole number.
             why, line = self.reading.why_undefined(self._exact(point))
             raise ChainError(f"the claim is undefined at {self.describe(point, 15)}: {why}{line}")
         return found

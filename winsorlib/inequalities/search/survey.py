@@ -115,9 +115,7 @@ class Search:
             self.draw(len(self.gaps) + (120 + 20 * len(self.chain.axes)) // (1 + self._brief))
         if not self.gaps:
             if self.skipped:
-                raise ValueError(
-                    "a value of the chain is too large at every point; narrow the domain"
-                )
+                raise NoPoints("no value of the chain could be computed; narrow the domain")
             raise NoPoints(
                 f"none of the {listed + self._drawn:,} points tried meets the hypotheses in "
                 "`where`, so nothing was tested; narrow the domains, or solve an equation for "

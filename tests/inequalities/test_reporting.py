@@ -201,6 +201,11 @@ def test_different_things_are_written_differently():
     assert "(x/(1 + x))(2 + x)" in certify(lambda x: (x / (1 + x)) ** 1 * (2 + x) > 0, x=[1]).claim
 
 
+def test_a_ratio_is_written_as_one_beside_other_variables():
+    result = certify(lambda L_over_n, eps: L_over_n * eps >= 0, L_over_n=(0, 1), eps=(0, 1))
+    assert r"(L/n){\varepsilon} \ge 0" in result.latex
+
+
 def test_an_impossible_branch_is_called_so():
     result = certify(lambda x, y: (1 if x**2 + y**2 < x * y else 0) <= 0, x=REAL, y=REAL)
     assert "This cannot happen" in result.proof

@@ -216,7 +216,7 @@ class Latex(Text):
 
     def _symbol(self, name: str) -> str:
         if ratio := _RATIO.fullmatch(name):
-            return self.bracket("/".join(map(self.name, ratio.groups())))
+            return self.bracket("/".join(map(self._symbol, ratio.groups())))
         stem = re.fullmatch(r"(.+?)(?:_?\d+|_[^_]+)?", name)[1]  # type: ignore[index]
         index = name[len(stem) :].lstrip("_")
         index = {"plus": "+", "minus": "-"}.get(index, index)

@@ -348,10 +348,18 @@ def test_a_cut_leaves_both_sides_with_the_cut_itself():
     assert below.relation == above.relation == whole.relation
 
 
-def test_a_range_cannot_be_cut():
-    (whole,) = obligations("n != 3", n=range(1, 9, 2))
-    with pytest.raises(ValueError, match="only an interval"):
-        by_cutting(whole, "n", Fraction(2))
+def test_a_cut_in_whole_numbers_leaves_out_none():
+    (whole,) = obligations("n != 3", n=range(1, 9))
+    below, above = by_cutting(whole, "n", Fraction(2)).premises
+    assert (below.box, above.box) == ({"n": Span(1, 2, 1)}, {"n": Span(3, 8, 1)})
+    assert (below.conditions[-1], above.conditions[-1]) == (relation("n <= 2"), relation("3 <= n"))
+
+
+@pytest.mark.parametrize(("step", "cut"), [(2, Fraction(2)), (1, Fraction(5, 2))])
+def test_a_cut_that_would_skip_a_whole_number_is_refused(step, cut):
+    (whole,) = obligations("n != 3", n=range(1, 9, step))
+    with pytest.raises(ValueError, match="neighbouring whole numbers"):
+        by_cutting(whole, "n", cut)
 
 
 @pytest.mark.parametrize("sign", [">", ">=", "==", "!="])

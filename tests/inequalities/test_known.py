@@ -4,6 +4,7 @@ The last link of each is sharp, so the claim is false once its last side is lowe
 """
 
 from fractions import Fraction
+from math import ceil
 
 import pytest
 
@@ -167,6 +168,10 @@ KNOWN = {
         b=REAL,
         r="[1, inf)",
     ),
+    "a block's size": claim(
+        lambda n, k: (n / k, 2 * (n // k)), n=POSITIVE, k=POSITIVE, where=lambda n, k: k <= n
+    ),
+    "rounding up at most doubles": claim(lambda x: (ceil(x), 2 * x), x="[1/2, inf)"),
     # Identities
     "laws of logarithms": claim(
         lambda a, b, r: (log(a**r / b**2), r * log(a) - 2 * log(b), log(a**r / b**2)),

@@ -112,6 +112,7 @@ def test_the_librarys_constants_stay_exact():
     assert max(1 + exp(-3000), 1) > 1
     assert round(sqrt(2) * 10**20) == math.isqrt(2 * 10**40)
     assert (pi * 10**30) // 1 == 3141592653589793238462643383279
+    assert int(log(1000, 10)) == ceil(log(1000, 10)) == 3
     copy = pickle.loads(pickle.dumps(sqrt(2)))
     assert certify(lambda x: x * copy**2 == 2 * x, x=(1, 2))
 
@@ -222,7 +223,10 @@ def test_a_short_circuit_keeps_a_function_defined():
 
 SCRIPT = """
 import math
-from winsorlib.inequalities import certify
+from fractions import Fraction
+from scipy import special
+from winsorlib.inequalities import certify, exp, log, sqrt
+from winsorlib.theory import Tuning
 {}
 result = certify(lambda x: x <= c, x=(0, {}))
 """
@@ -246,17 +250,86 @@ result = certify(lambda x: x <= c, x=(0, {}))
         ("a = 3; c = a / 2", 1.5, True),
         ("a = 3; c = math.sqrt(a)", 1, "refused"),
         ("c = float(input.__name__.count('n'))", 1, "refused"),
+        ("a = 1 + 1e-17; c = -log(a)", 0, "refused"),
+        ("a = 1 - 1e-17; c = Fraction(a)", 1, "refused"),
+        ("a = 1 - 1e-17; c = a; a = 2", 1, "refused"),
+        ("p = 0.29; a = p * 100; c = math.floor(a)", 29, "refused"),
+        ("c = sqrt(1); c *= 1 - 1e-17", 1, "refused"),
+        ("c = 0; c += math.floor(0.29 * 100)", 29, "refused"),
+        ("c = log(special.gamma(2 - 1e-17))", 0, "refused"),
+        ("c = 0\nfor k in (2, 3): c += log(k)", "log(6)", True),
+        ("c = special.gamma(200)", 10**400, "refused"),
+        ("c = 1", "special.gamma(200)", "refused"),
+        ("cs = [1 - 1e-17, 0.1 * 3]\nfor c in reversed(cs): pass", 1, "refused"),
+        ("cs = [0.5, 0.25]\nfor i, c in enumerate(cs): pass", 0.25, True),
+        ("cs = []; cs.append(1 - 1e-17); c = cs[0]", 1, "refused"),
+        ("ks = [k for k in range(5) if k * 0.1 <= 0.3]; c = len(ks)", 4, "refused"),
+        ("ks = range(int(0.3 / 0.1)); c = len(ks)", 3, "refused"),
+        ("t = Tuning(99, lambda2=1 - exp(-50)); c = t.lambda2", 1, "refused"),
+        ("t = Tuning(99, lambda2=0.3, eta=0.1); c = t.lambda2", 0.3, True),
+        ("c = 1\n" + "c = c + 1\n" * 30, 31, True),
     ],
 )
 def test_a_number_from_outside_is_exact_or_refused(tmp_path, setting, end, verdict):
-    (path := tmp_path / "script.py").write_text(SCRIPT.format(setting, end))
+    assert verdict_of(SCRIPT.format(setting, end), tmp_path) == verdict
+
+
+def verdict_of(script, folder):
+    (path := folder / "script.py").write_text(script)
     names = {}
     try:
-        exec(compile(path.read_text(), str(path), "exec"), names)
-    except TypeError:
-        assert verdict == "refused"
+        exec(compile(script, str(path), "exec"), names)
+    except TypeError as error:
+        return "refused" if "computed in floats" in str(error) else error
+    return names["result"].holds
+
+
+@pytest.mark.parametrize(
+    ("domain", "verdict"),
+    [
+        ("n=range(int(0.29 * 100) + 1)", "refused"),
+        ("n=range(count + 1)", "refused"),
+        ("n=range(int(0.25 * 112) + 1)", True),
+        ("**{'n': (0, 28 + 1e-17)}", "refused"),
+        ("**dict(n=(0, 28 + 1e-17))", "refused"),
+        ("**dict.fromkeys('n', (0, 27.5))", True),
+    ],
+)
+def test_a_domain_is_what_was_typed_or_is_refused(tmp_path, domain, verdict):
+    script = "from winsorlib.inequalities import certify\ncount = int(0.29 * 100)\n"
+    script += f"result = certify(lambda n: n <= 28, {domain})"
+    assert verdict_of(script, tmp_path) == verdict
+
+
+def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
+    (tmp_path / "settings_of_a_study.py").write_text("nearly = 1 - 1e-17\nhalf = 0.5\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    for name, verdict in [("nearly", "refused"), ("half", False)]:
+        script = SCRIPT.format(f"from settings_of_a_study import {name} as c", 1)
+        (folder := tmp_path / name).mkdir()
+        assert verdict_of(script, folder) == verdict
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_read"),
+    [
+        (["c = 1 - 1e-17", "c = 0.5"], True),
+        (["c = np.median([0.1, 0.2])", "c = 1 / 2"], True),
+        (["c = 1 - 1e-17", "c = 1 - Fraction(1, 10**17)"], True),
+        (["c = 0.5", "c = 1 - 1e-17"], False),
+        (["c = 1 - 1e-17", "c = c / 2"], False),
+        (["c = 1 - 1e-17", "c = abs(c)"], False),
+    ],
+)
+def test_in_a_notebook_a_later_cell_replaces_an_earlier_one(cells, is_read):
+    names = {"In": cells, "get_ipython": None, "np": np, "Fraction": Fraction}
+    exec("\n".join(cells), names)
+    claim = eval("lambda x: x * c < 1", names)
+    if is_read:
+        assert certify(claim, x=(0, 1))
     else:
-        assert verdict is names["result"].holds
+        with pytest.raises(TypeError, match="computed in floats"):
+            certify(claim, x=(0, 1))
 
 
 def test_a_file_that_changed_after_its_import_is_not_believed(tmp_path, monkeypatch):

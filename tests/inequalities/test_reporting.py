@@ -201,6 +201,20 @@ def test_different_things_are_written_differently():
     assert "(x/(1 + x))(2 + x)" in certify(lambda x: (x / (1 + x)) ** 1 * (2 + x) > 0, x=[1]).claim
 
 
+def test_a_number_is_not_written_as_its_simple_neighbour():
+    assert "x ≤ 1 − 10⁻⁴⁵" in certify(lambda x: x < 1, x=(0, 1 - 1e-45)).summary
+    assert "1001 = 1001" in certify(lambda n: n != 1001, n=range(2000)).summary
+
+
+def test_a_proof_gives_no_listed_variable_a_second_meaning():
+    def claim(x, y, u):
+        return u * sqrt(x * y) <= u * (x - y) / (log(x) - log(y))
+
+    proof = certify(claim, x="(0, inf)", y="(0, inf)", u=[1], where=lambda x, y: x < y).proof
+    assert "Write u0 for" in proof
+    assert "Write u for" not in proof
+
+
 def test_a_ratio_is_written_as_one_beside_other_variables():
     result = certify(lambda L_over_n, eps: L_over_n * eps >= 0, L_over_n=(0, 1), eps=(0, 1))
     assert r"(L/n){\varepsilon} \ge 0" in result.latex

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from winsorlib.inequalities.kernel.expression import ZERO, Expr, Relation, TooComplex
 from winsorlib.inequalities.kernel.intervals import Intervals, decide
 from winsorlib.inequalities.kernel.normal_form import expand
-from winsorlib.inequalities.kernel.terms import Term
+from winsorlib.inequalities.kernel.terms import Term, with_common_denominators
 
 
 def forms(constant: Expr) -> Iterator[Expr]:
     """Yield a constant as it stands, and then in normal form, where 1 + exp(−3000) − 1 cancels."""
     yield constant
     with contextlib.suppress(ArithmeticError, TooComplex):
-        yield expand(constant, _is_positive, {}).expr
+        yield with_common_denominators(expand(constant, _is_positive, {})).expr
 
 
 def _is_positive(term: Term, strict: bool) -> bool:

@@ -148,13 +148,14 @@ def _is_rational(relation: Relation) -> bool:
 
 
 def by_cutting(obligation: Obligation, name: str, cut: Fraction) -> Step:
-    """Take the two sides of a number apart, in a real variable."""
-    span, x, at = obligation.box[name], variable(name), number(cut)
-    if span.step:
-        raise ValueError("only an interval can be cut")
+    """Take the two sides of a number apart. In whole numbers, the upper side starts 1 later."""
+    span, x = obligation.box[name], variable(name)
+    if span.step and (span.step, cut.denominator) != (1, 1):
+        raise ValueError("a range is cut only between neighbouring whole numbers")
+    above = cut + span.step
     sides = [
-        (span._replace(high=min(cut, span.high)), Relation(x, "<=", at)),
-        (span._replace(low=max(cut, span.low)), Relation(at, "<=", x)),
+        (span._replace(high=min(cut, span.high)), Relation(x, "<=", number(cut))),
+        (span._replace(low=max(above, span.low)), Relation(number(above), "<=", x)),
     ]
     halves = tuple(
         replace(obligation, box=obligation.box | {name: s}, conditions=(*obligation.conditions, c))

@@ -19,6 +19,7 @@ from winsorlib.inequalities.reading.domains import Domain, Listed, listed_number
 from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, after
 from winsorlib.inequalities.reading.objects import surroundings_of
 from winsorlib.inequalities.reading.outside import Reader
+from winsorlib.inequalities.reading.source import starred
 from winsorlib.inequalities.reading.values import NeedsValues, Raised, TooLong, Unreadable
 
 MAX_VARIABLES, MAX_CASES = 8, 10_000
@@ -46,7 +47,8 @@ def question(
     def as_typed(name: str) -> Any:
         around = surroundings_of(caller)
         call = around.source.call(caller.f_code, caller.f_lasti)
-        texts = [(k.value, around) for k in (call.keywords if call else ()) if k.arg == name]
+        keywords = (k for k in (call.keywords if call else ()) if k.arg in (name, None))
+        texts = [(k.value if k.arg else starred(k.value), around) for k in keywords]
         return Reader().as_typed(given[name], texts, trust="call")
 
     domains = {

@@ -52,6 +52,11 @@ def exact_form(value: Any) -> Expr | None:
     return number(simple) if float(simple) == value and abs(value) < 100 else _NAMED.get(id(value))
 
 
+def is_from_floats(value: Any) -> bool:
+    """Return whether a number is a float, or has taken one as it prints."""
+    return isinstance(value, float) or (isinstance(value, Constant) and value.has_floats)
+
+
 def worked_out(constant: Expr) -> Expr | None:
     """Return a constant as a plain expression, if it is defined and all its choices are clear."""
     branch, value = next(Branching({}, (), None).each(lambda branch: branch.value(constant)))
@@ -101,10 +106,11 @@ class Constant(mpmath.mpf):  # type: ignore[misc]
     """An mpmath number that keeps its exact value, and has as many digits as are asked of it."""
 
     expr: Expr
+    has_floats: bool
 
-    def __new__(cls, expr: Expr) -> "Constant":
+    def __new__(cls, expr: Expr, has_floats: bool = False) -> "Constant":
         self = object.__new__(cls)
-        self.expr = expr
+        self.expr, self.has_floats = expr, has_floats
         return self
 
     @staticmethod
@@ -118,7 +124,9 @@ class Constant(mpmath.mpf):  # type: ignore[misc]
                 expr = worked_out(expr)
         except TooComplex:
             return None
-        return Constant(expr) if expr and all(map(compare_constants, requirements(expr))) else None
+        if expr and all(map(compare_constants, requirements(expr))):
+            return Constant(expr, any(map(is_from_floats, arguments)))
+        return None
 
     @property
     def _mpf_(self) -> Raw:

@@ -36,13 +36,15 @@ def size(domain: range | Listed) -> int:
 def parse(name: str, given: Any, as_typed: Callable[[], Any], *, may_be_rounded: bool) -> Domain:
     """Return the domain of the variable `name`, or say what is wrong with it."""
     _check(name, given)
-    if isinstance(given, range):
+    if isinstance(given, range) and may_be_rounded:
         return given
     try:
         if isinstance(given, str):
             return _checked(parse_interval(given))
         try:
-            exact = list(map(_worked_out, as_typed()))
+            if isinstance(typed := as_typed(), range):
+                return typed
+            exact = list(map(_worked_out, typed))
         except Unreadable as error:
             if not may_be_rounded:
                 raise Unreadable(f"certify cannot read the domain of {name}: {error}") from None

@@ -4,7 +4,9 @@ import ast
 import linecache
 import math
 import numbers
+import sys
 from collections.abc import Iterator
+from importlib.util import resolve_name
 from types import FrameType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,14 +19,18 @@ from winsorlib.inequalities.reading.functions import pi
 from winsorlib.inequalities.reading.source import Source, parsed, source_of
 from winsorlib.inequalities.reading.values import Record, Unreadable
 
-_CONTAINERS = (tuple, list, dict)
-
-
 LIBRARIES = ("numpy", "scipy", "mpmath")
-
 
 #: The classes of `winsorlib.theory` that only hold their arguments.
 _RECORDS = ("Tuning", "Constants", "ErrorTerms")
+
+
+class Rounded(Unreadable):
+    """A number was computed in floats."""
+
+
+class Misleading(Rounded):
+    """A number looks exact, but the text that made it has another value."""
 
 
 class Surroundings(NamedTuple):
@@ -40,9 +46,14 @@ class Surroundings(NamedTuple):
         cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
         sources = [parsed(cell) for cell in cells if name in cell and name not in self.own]
         for source in sources or [self.source]:
-            found = source.assignments(name, self.line if name in self.own else None)
             own = self.own if name in self.own else {}
-            yield from ((node, self._replace(own=own, source=source)) for node in found)
+            for node in source.assignments(name, self.line if own else None):
+                if isinstance(node, ast.ImportFrom):
+                    path = "." * node.level + (node.module or "")
+                    module = sys.modules.get(resolve_name(path, self.shared.get("__package__")))
+                    yield from texts_in(module, node.names[0].name)
+                else:
+                    yield node, self._replace(own=own, source=source)
 
 
 Text: TypeAlias = tuple[ast.AST | None, Surroundings]
@@ -66,7 +77,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, numbers.Real | mpmath.ctx_mp_python._constant):
         if value in (math.inf, -math.inf):
             return float(value)
-        raise Unreadable(not_exact(value))
+        raise Rounded(not_exact(value))
     if callable(value) and not is_record(type(value)):
         return value
     if type(value) in (dict, MappingProxyType):
@@ -100,16 +111,24 @@ def is_record(kind: Any) -> bool:
     return kind.__bases__ == (tuple,) and hasattr(kind, "_fields")
 
 
-def leaves_of(value: Any) -> Iterator[Any]:
-    """Yield all that nested containers hold."""
-    if isinstance(value, _CONTAINERS):
-        for item in value.items() if isinstance(value, dict) else value:
-            yield from leaves_of(item)
-    else:
+def parts_of(value: Any) -> list[Any] | None:
+    """Return what a container, a range or a record is made of."""
+    if isinstance(value, range):
+        return [value.start, value.stop, value.step]
+    if isinstance(value, tuple | list | dict):
+        return list(value.items() if isinstance(value, dict) else value)
+    return list(vars(value).values()) if is_record(type(value)) else None
+
+
+def numbers_in(value: Any) -> Iterator[Any]:
+    """Yield all numbers in an object."""
+    if isinstance(value, numbers.Number):
         yield value
+    for part in parts_of(value) or ():
+        yield from numbers_in(part)
 
 
-def texts_in(module: ModuleType, name: str) -> Iterator[Text]:
+def texts_in(module: Any, name: str) -> Iterator[Text]:
     """Yield each text that is assigned to a name in one of the user's modules."""
     file = str(getattr(module, "__file__", ""))
     if file.endswith(".py") and module.__name__.partition(".")[0] not in (*LIBRARIES, "winsorlib"):
@@ -127,12 +146,17 @@ def never_changes(name: str, value: Any) -> bool:
     return bool(is_function) or any(value is x for x in constants.get(name, ()))
 
 
-def agree(exact: Any, taken: Any) -> bool:
-    """Return whether two of the reader's values are certainly the same."""
-    if type(exact) is type(taken) and type(exact) in (*_CONTAINERS, Record):
-        first, second = (x.fields if type(x) is Record else x for x in (exact, taken))
-        rows = (list(x.values() if type(x) is dict else x) for x in (first, second))
-        return all(map(agree, *rows))
+def agree(exact: Any, given: Any) -> bool:
+    """Return whether `plain` would take a Python object for the reader's value, or refuse it."""
+    if type(exact) is Record:
+        return all(agree(part, getattr(given, name, None)) for name, part in exact.fields.items())
+    if (parts := parts_of(exact)) is not None:
+        others = parts_of(given)
+        return others is not None and len(parts) == len(others) and all(map(agree, parts, others))
+    try:
+        taken = plain(given)
+    except Unreadable:
+        return True
     if values.is_number(exact) and values.is_number(taken):
         return values.decided(values.compare("==", exact, taken)) is True
-    return bool(exact == taken) if float in (type(exact), type(taken)) else True
+    return callable(taken) or bool(exact == taken)

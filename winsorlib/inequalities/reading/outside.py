@@ -6,7 +6,6 @@ import contextlib
 import dataclasses
 import functools
 import inspect
-import math
 import numbers
 import warnings
 from collections.abc import Iterable
@@ -18,21 +17,25 @@ import mpmath
 from winsorlib import _precision
 from winsorlib.inequalities.reading import values, vocabulary
 from winsorlib.inequalities.reading.bytecode import decompiled
+from winsorlib.inequalities.reading.constants import is_from_floats
 from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, Evaluator
 from winsorlib.inequalities.reading.objects import (
     LIBRARIES,
+    Misleading,
+    Rounded,
     Surroundings,
     Text,
     agree,
     is_record,
-    leaves_of,
     never_changes,
     not_exact,
+    numbers_in,
+    parts_of,
     plain,
     texts_in,
 )
 from winsorlib.inequalities.reading.scopes import Function, Scope, body_of, default_nodes
-from winsorlib.inequalities.reading.source import parsed, source_of
+from winsorlib.inequalities.reading.source import Source, parsed, source_of
 from winsorlib.inequalities.reading.values import Raised, Record, Unreadable
 
 _INSTEAD = {"round": "write floor(x + 1/2)", "array": "write a tuple", "print": "leave it out"}
@@ -45,6 +48,7 @@ _CACHE = type(functools.cache(abs))
 class _Reread(NamedTuple):
     """What became of the text of an assignment."""
 
+    source: Source
     exact: Any = None
     #: Python still gets the object from it; and it has no variable in it.
     is_same: bool = False
@@ -52,6 +56,18 @@ class _Reread(NamedTuple):
     #: Python gets something that looks exact, and is not; or what it once gave cannot be told.
     misleads: bool = False
     is_lost: bool = False
+    #: It uses a number that is refused.
+    is_rounded: bool = False
+
+
+def _not_replaced(found: list[_Reread]) -> list[_Reread]:
+    """Leave out what earlier cells assigned, if a later one gives the object and they do not."""
+    last = max((i for i, one in enumerate(found) if one.is_same), default=0)
+    return [
+        one
+        for i, one in enumerate(found)
+        if i >= last or one.is_same or one.source is found[last].source
+    ]
 
 
 def _free_names(node: ast.AST) -> set[str]:
@@ -65,40 +81,47 @@ class Reader(Evaluator):
     def __init__(self) -> None:
         super().__init__()
         self._functions: dict[FunctionType, Function] = {}
-        self._being_read: set[ast.AST] = set()
+        #: Each outer name's value or error, or None while its texts are read. The namespace is
+        #: kept, so that no other takes its id.
+        self._outer: dict[tuple[int, Source, str], tuple[object, Any] | None] = {}
 
     def as_typed(self, value: Any, texts: Iterable[Text], *, trust: str = "") -> Any:
         """Return the exact value of a Python object, given each text that may have made it.
 
         A text gives the value if it has just been run, which is the `trust` "call", or if it has no
         variable in it. But a name may have been bound anew, unseen. So where its text and its looks
-        disagree, it is refused; only the text of a "default" is known to be its own.
+        disagree, it is refused; only the text of a "default" is known to be its own. Whatever is
+        computed from a refused number is refused too, even an integer.
         """
-        leaves: list[Any] = [x for x in leaves_of(value) if isinstance(x, numbers.Number)]
-        rounded = [x for x in leaves if not isinstance(x, numbers.Rational)]
-        found = [self._reread(node, around, value) for node, around in texts] if leaves else []
+        if not (isinstance(value, numbers.Number) or parts_of(value) is not None):
+            return plain(value)
+        inexact = [x for x in numbers_in(value) if not isinstance(x, numbers.Rational)]
+        found = _not_replaced([self._reread(node, around, value) for node, around in texts])
         exact = [one.exact for one in found if one.is_same]
         misleads = any(one.misleads for one in found)
         is_certain = trust == "call" or all(one.is_closed for one in found)
         is_one = exact and all(other == exact[0] for other in exact)
-        if rounded and is_certain and is_one and (trust or not misleads):
+        if inexact and is_certain and is_one and (trust or not misleads):
             return exact[0]
-        has_floats = any(isinstance(x, float) and math.isfinite(x) for x in rounded)
-        if misleads or (has_floats and any(one.is_lost for one in found)):
-            raise Unreadable(not_exact((rounded or leaves)[0]))
+        has_floats = any(map(is_from_floats, inexact))
+        if misleads or any(one.is_rounded or (has_floats and one.is_lost) for one in found):
+            raise (Misleading if misleads else Rounded)(not_exact([*inexact, value][0]))
         return plain(value)
 
-    def _reread(self, node: Any, around: Surroundings, value: Any) -> "_Reread":
-        if node is None or isinstance(node, ast.Attribute):
-            return _Reread()
-        if node in self._being_read or not isinstance(node, ast.expr):
-            return _Reread(is_lost=True)
-        names = vars(builtins) | around.shared | around.own
-        if isinstance(node, ast.Name) and names.get(node.id) is not value:
-            return _Reread()
+    def _reread(self, node: Any, around: Surroundings, value: Any) -> _Reread:
+        source, names = around.source, vars(builtins) | around.shared | around.own
+        if node is None:
+            return _Reread(source)
+        is_other_name = isinstance(node, ast.Name) and names.get(node.id) is not value
+        if is_other_name or isinstance(node, ast.Starred | ast.Attribute):
+            # Such a text cannot vouch for the object, but it can show a rounding.
+            whole = ast.List([node.value if isinstance(node, ast.Starred) else node], ast.Load())
+            found = self._reread(ast.copy_location(whole, node), around, None)
+            return _Reread(source, misleads=found.misleads)
+        if not isinstance(node, ast.expr):
+            return _Reread(source, is_lost=True)
         before = self._place, self.stops_at_errors, self.work
         self.stops_at_errors, self.work = False, max(self.work, MAX_OPERATIONS - _MAX_TEXT_WORK)
-        self._being_read.add(node)
         try:
             exact, _ = self.branch(lambda: self.value(node, self._scope(around)))
             if isinstance(exact, Raised):
@@ -108,25 +131,35 @@ class Reader(Evaluator):
                 code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
                 again = eval(code, names)
             is_same = type(again) is type(value) and bool(again == value)
+        except Rounded as error:
+            return _Reread(source, misleads=isinstance(error, Misleading), is_rounded=True)
         except Exception:
-            return _Reread(is_lost=True)
+            return _Reread(source, is_lost=True)
         finally:
-            self._being_read.remove(node)
             self._place, self.stops_at_errors, self.work = before
-        misleads = False
-        with contextlib.suppress(Unreadable):
-            misleads = not agree(exact, plain(again))
         is_closed = all(never_changes(name, names.get(name)) for name in _free_names(node))
-        return _Reread(exact, is_same, is_closed, misleads, not (is_same or is_closed))
+        is_lost = not (is_same or is_closed)
+        return _Reread(source, exact, is_same, is_closed, not agree(exact, again), is_lost)
+
+    def _value_of(self, name: str, names: dict[str, Any], around: Surroundings) -> Any:
+        if (key := (id(names), around.source, name)) not in self._outer:
+            self._outer[key] = None
+            try:
+                self._outer[key] = names, self.as_typed(names[name], around.texts(name))
+            except Exception as error:
+                self._outer[key] = names, error
+        _, found = self._outer[key] or (names, plain(names[name]))
+        if isinstance(found, Exception):
+            raise found
+        return found
 
     def _scope(self, around: Surroundings, unbound: Iterable[str] = ()) -> Scope:
         is_library = around.shared.get("__name__", "").startswith("winsorlib.")
 
-        @functools.cache
         def look_up(name: str) -> Any:
             for names in () if name in unbound else (around.own, around.shared, vars(builtins)):
                 if name in names:
-                    return self.as_typed(names[name], () if is_library else around.texts(name))
+                    return plain(names[name]) if is_library else self._value_of(name, names, around)
             raise Unreadable(f"the name {name} is not defined")
 
         return Scope({}, look_up, around.source, is_library)
@@ -164,6 +197,8 @@ class Reader(Evaluator):
             return self.call(function.function, [function.owner, *arguments], options)
         if function in (dict.keys, dict.values, dict.items) and len(arguments) == 1 and not options:
             return values.Once(list(function(*arguments)))
+        if function is dict and not arguments:
+            return options
         if _precision.is_precise(function) or type(function) is _CACHE:
             return self.call(function.__wrapped__, arguments, options)
         if function is _replaced and len(arguments) == 1:

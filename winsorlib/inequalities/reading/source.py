@@ -68,7 +68,8 @@ class Source:
     def assignments(self, name: str, line: int | None) -> Iterator[ast.AST | None]:
         """Yield what is assigned to a name: at the top, or in the functions around a line.
 
-        None stands for a binding that has no text of its own, as that of a parameter.
+        None stands for a binding that has no text of its own, as that of a parameter. A starred
+        text only goes into the value, as the sequence of a loop does.
         """
         pending: list[tuple[ast.AST, bool]] = [(self.tree, line is None)]
         while pending:
@@ -97,13 +98,24 @@ def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
                 yield from _assigned(name, target, value)
         case ast.AnnAssign(target, _, ast.expr() as value):
             yield from _assigned(name, target, value)
-        case ast.AugAssign(target):
+        case ast.AugAssign(target, _, value):
             yield from _assigned(name, target, node)
+            yield from _assigned(name, target, starred(value))
         case ast.For(target, sequence):
-            for item in getattr(sequence, "elts", [None]):
+            for item in getattr(sequence, "elts", [starred(starred(sequence))]):
                 yield from _assigned(name, target, item)
+        case ast.Expr(ast.Call(ast.Attribute(ast.Name(own)), arguments)) if own == name:
+            yield from map(starred, arguments)
+        case ast.ImportFrom(module, aliases, level):
+            own_aliases = (alias for alias in aliases if (alias.asname or alias.name) == name)
+            yield from (ast.ImportFrom(module, [alias], level) for alias in own_aliases)
         case ast.arg(own) | ast.alias(own, None) | ast.alias(_, own) if own == name:
             yield None
+
+
+def starred(node: ast.expr) -> ast.Starred:
+    """Mark a text as one that goes into a value."""
+    return ast.copy_location(ast.Starred(node, ast.Load()), node)
 
 
 def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | None]:
@@ -114,10 +126,9 @@ def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | Non
     elif isinstance(target, ast.Tuple | ast.List):
         is_paired = len(getattr(value, "elts", ())) == len(target.elts)
         for i, part in enumerate(target.elts):
-            item = value and ast.copy_location(
-                ast.Subscript(value, ast.Constant(i), ast.Load()), value
-            )
-            yield from _assigned(name, part, value.elts[i] if is_paired else item)
+            item = ast.copy_location(ast.Subscript(value, ast.Constant(i), ast.Load()), value)
+            own = value if isinstance(value, ast.Starred) else item
+            yield from _assigned(name, part, value.elts[i] if is_paired else own)
 
 
 def _first_line(node: Any) -> int:

@@ -6,7 +6,15 @@ from decimal import Context
 from fractions import Fraction
 
 from winsorlib.inequalities.kernel.claims import links
-from winsorlib.inequalities.kernel.expression import COMPARISONS, HALF, ONE, ZERO, Expr, Relation
+from winsorlib.inequalities.kernel.expression import (
+    COMPARISONS,
+    HALF,
+    ONE,
+    ZERO,
+    Expr,
+    Relation,
+    number,
+)
 
 _CLAUSE, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _MAX_SIZE, _MAX_DIGITS = 50_000, 40
@@ -139,6 +147,9 @@ class Text:
         decimal = context.divide(size.numerator, size.denominator).normalize(context)
         is_exact = not any(context.flags[f] for f in context.flags if f.__name__ == "Inexact")
         plain = max(size.numerator, size.denominator) < short
+        if not (is_exact or plain) and len(decimal.as_tuple().digits) < _MAX_DIGITS // 2:
+            near = Fraction(decimal) * (1 if value > 0 else -1)  # 1 − 10⁻⁴⁵ must not look like 1.
+            return self._written(Expr("add", number(near), number(value - near)))
         if (
             plain
             and size.denominator > 1

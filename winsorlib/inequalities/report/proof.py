@@ -39,6 +39,11 @@ def proof(domains: Domains, cases: Sequence[Case], trees: Sequence[Tree]) -> tup
     groups = [list(g) for _, g in itertools.groupby(trees, lambda tree: tree.step.goal.case)]
     for group in groups[:SHOWN_CASES]:
         index, listed = group[0].step.goal.case
+        # These variables have left the claim, so the search may have used their names again.
+        writer.new_names = {
+            variable(name): variable(_unused(name, domains))
+            for name in (*listed, *cases[index].fixed)
+        }
         own = writer.case(group)
         title = (given_values(domains, cases[index], listed, write) for write in (text, latex))
         is_titled = cases[index].fixed or listed
@@ -58,6 +63,10 @@ def own_choices(obligations: Sequence[Obligation]) -> list[list[Relation]]:
     paths = [[e.relation for e in one.events if e.kind == "choice"] for one in obligations]
     shared = frozenset.intersection(*(one.assumed for one in obligations))
     return [[choice for choice in path if choice not in shared] for path in paths]
+
+
+def _unused(name: str, domains: Domains) -> str:
+    return _unused(f"{name}0", domains) if name in domains else name
 
 
 def _indented(lines: Lines) -> Lines:
@@ -82,6 +91,7 @@ class _Writer:
         #: The goals that have been argued, and the conditions under which some of them stand.
         self._told: set[Goal] = set()
         self._titles: dict[Goal, str] = {}
+        self.new_names: dict[Expr, Expr] = {}
 
     def formula(self, plain: str, typeset: str) -> str:
         return f"\0{self._marks.setdefault((plain, f'${typeset}$'), len(self._marks))}\0"
@@ -100,6 +110,7 @@ class _Writer:
         shown = relation_expr(shown) if isinstance(shown, Relation) else shown
         for u, k in reversed(self._floors.items()):
             shown = shown.replace({k: Expr("floor", u)})
+        shown = shown.replace(self.new_names)
         return self.formula(text(shown), latex(shown))
 
     def _all(self, relations: Sequence[Relation]) -> str:
@@ -159,8 +170,7 @@ class _Writer:
             shown = self(relation) if relation.gap.size <= _LONG // 4 else "it"
             return [f"{kind} arithmetic shows {shown}{pieces}."]
         if step.rule == "cut":
-            x, cut = variable(step.details[0]), number(step.details[1])
-            titles = (f"Where {self(Expr(sign, x, cut))}:" for sign in ("<=", ">="))
+            titles = (f"Where {self(half.conditions[-1])}:" for half in step.premises)
             halves = zip(titles, map(self._obligation, tree.branches), strict=True)
             return [line for title, own in halves for line in (title, *_indented(own))]
         instead, first = step.details[0], tree.branches[0]

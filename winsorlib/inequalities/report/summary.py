@@ -79,7 +79,7 @@ def _failure(gap: Gap, link: int) -> str:
         return "the statement is false"
     if not (gap.size or gap.exact):
         return f"link {link + 1} fails, and its sides agree to {MAX_DIGITS:,} digits"
-    return f"link {link + 1} has {_sides(gap)}" + ", and so is not strict" * (not gap.size)
+    return f"link {link + 1} has {_sides(gap)}" + ", but the sides must differ" * (not gap.size)
 
 
 def _coverage(search: Search) -> str:
@@ -135,7 +135,7 @@ def _sides(gap: Gap) -> str:
     if isinstance(gap.left, bool) and isinstance(gap.right, bool):
         return f"{gap.left} {sign} {gap.right}"
     left, right = to_mpf(gap.left), to_mpf(gap.right)
-    for digits in range(3, 16):
+    for digits in range(3 if gap.size or left % 1 else 15, 16):
         if not gap.size or abs(gap.slack) * 10**digits > 20:
             return f"{number(left, digits)} {sign} {number(right, digits)}"
     near = number(left, 6)

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from winsorlib.inequalities.kernel.boxes import Span, Spans
 from winsorlib.inequalities.kernel.claims import Claim
-from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, PI, Expr, TooComplex
+from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, PI, Expr, TooComplex, variable
 from winsorlib.inequalities.kernel.obligations import (
     Obligation,
     by_algebra,
@@ -194,15 +194,19 @@ def _promising(steps: Iterator[Step]) -> list[Step]:
 
 def _simplest_cut(attempt: Attempt, depth: int) -> tuple[str, Fraction] | None:
     """Return a variable and a number that divide what is left. The variables take turns."""
-    obligation, cuts = attempt.obligation, []
+    obligation, cuts = attempt.obligation, list[tuple[str, Fraction]]()
     for name, span in obligation.box.items():
-        if name in obligation.relation.gap.variables and not span.step and attempt.left:
+        if name not in obligation.relation.gap.variables or not attempt.left:
+            continue
+        if variable(name) in obligation.floors.values():
+            # Algebra takes a floor for a real number, which mostly goes wrong near 0.
+            simple = [Fraction(k) for k in (0, -1, 1, -2) if span.low <= k < span.high]
+            cuts[:0] = [(name, cut) for cut in simple[:1]]
+        elif not span.step:
             low, high = (f(box[name][i] for box in attempt.left) for i, f in enumerate((min, max)))
             simple = [Fraction(x) for x in (0, 1, -1) if low < x < high]
-            cuts += [
-                (name, cut)
-                for cut in simple or [Fraction(h.high) for h in Span(low, high).halves()[:1]]
-            ][:1]
+            simple += [Fraction(half.high) for half in Span(low, high).halves()[:1]]
+            cuts += [(name, cut) for cut in simple[:1]]
     return cuts[depth % len(cuts)] if cuts else None
 
 

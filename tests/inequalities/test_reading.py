@@ -301,6 +301,17 @@ def test_a_domain_is_what_was_typed_or_is_refused(tmp_path, domain, verdict):
     assert verdict_of(script, tmp_path) == verdict
 
 
+def below(x, c):
+    return x * c < 1
+
+
+def test_a_rounding_is_seen_in_an_argument():
+    for rounded in (scaled_by(1 - 1e-17), functools.partial(below, c=1 - 1e-17)):
+        with pytest.raises(TypeError, match="computed in floats"):
+            certify(lambda x, f=rounded: f(x) <= 1, x=(0, 1))
+    assert certify(functools.partial(below, c=0.99), x=(0, 1))
+
+
 def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
     (tmp_path / "settings_of_a_study.py").write_text("nearly = 1 - 1e-17\nhalf = 0.5\n")
     monkeypatch.syspath_prepend(tmp_path)

@@ -43,17 +43,27 @@ class Surroundings(NamedTuple):
 
     def texts(self, name: str) -> Iterator[tuple[Any, "Surroundings"]]:
         """Yield each text that is assigned to a name, in a notebook's earlier cells too."""
-        cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
-        sources = [parsed(cell) for cell in cells if name in cell and name not in self.own]
-        for source in sources or [self.source]:
+        for source in [self.source] if name in self.own else self._sources(name):
             own = self.own if name in self.own else {}
             for node in source.assignments(name, self.line if own else None):
                 if isinstance(node, ast.ImportFrom):
                     path = "." * node.level + (node.module or "")
                     module = sys.modules.get(resolve_name(path, self.shared.get("__package__")))
                     yield from texts_in(module, node.names[0].name)
+                elif isinstance(node, ast.FunctionDef):
+                    yield from self.arguments(node.name)
                 else:
                     yield node, self._replace(own=own, source=source)
+
+    def arguments(self, function: str) -> Iterator[tuple[Any, "Surroundings"]]:
+        """Yield each text that is passed to a function of that name."""
+        for source in self._sources(function):
+            around = self._replace(own={}, source=source)
+            yield from ((node, around) for node in source.arguments.get(function, ()))
+
+    def _sources(self, word: str) -> list[Source]:
+        cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
+        return [parsed(cell) for cell in cells if word in cell] or [self.source]
 
 
 Text: TypeAlias = tuple[ast.AST | None, Surroundings]

@@ -112,6 +112,9 @@ class Reader(Evaluator):
         source, names = around.source, vars(builtins) | around.shared | around.own
         if node is None:
             return _Reread(source)
+        if isinstance(node, ast.keyword):  # An argument counts only if it may be this very object.
+            found = self._reread(node.value, around, value)
+            return _Reread(source, misleads=found.misleads and (found.is_same or found.is_rounded))
         is_other_name = isinstance(node, ast.Name) and names.get(node.id) is not value
         if is_other_name or isinstance(node, ast.Starred | ast.Attribute):
             # Such a text cannot vouch for the object, but it can show a rounding.
@@ -210,11 +213,12 @@ class Reader(Evaluator):
         if (getattr(function, "__module__", ""), getattr(function, "__name__", "")) == _SHARE:
             return values.multiply(*arguments)  # It only undoes the rounding of this product.
         if type(function) is functools.partial:
-            arguments, options = (
-                [*plain(function.args), *arguments],
-                plain(function.keywords) | options,
-            )
-            return self.call(function.func, arguments, options)
+            shared = getattr(function.func, "__globals__", {})
+            source = source_of(function.func.__code__, shared) if shared else parsed("")
+            texts = list(Surroundings({}, shared, source, 0).arguments("partial"))
+            first = [self.as_typed(value, texts) for value in function.args]
+            stored = {name: self.as_typed(x, texts) for name, x in function.keywords.items()}
+            return self.call(function.func, first + arguments, stored | options)
         if is_record(function):
             return self._record(function, arguments, options)
         home = str(getattr(function, "__module__", "")).partition(".")[0]

@@ -68,8 +68,8 @@ class Source:
     def assignments(self, name: str, line: int | None) -> Iterator[ast.AST | None]:
         """Yield what is assigned to a name: at the top, or in the functions around a line.
 
-        None stands for a binding that has no text of its own, as that of a parameter. A starred
-        text only goes into the value, as the sequence of a loop does.
+        A parameter gives its function, and an import gives itself. A starred text only goes into
+        the value, as the sequence of a loop does.
         """
         pending: list[tuple[ast.AST, bool]] = [(self.tree, line is None)]
         while pending:
@@ -82,6 +82,16 @@ class Source:
             inner = (c for c in ast.iter_child_nodes(node) if not isinstance(c, ast.expr))
             pending += [(child, counts) for child in inner]
             yield from _bindings(name, node) if counts else ()
+
+    @functools.cached_property
+    def arguments(self) -> dict[str, list[ast.keyword]]:
+        """For the name of each function, all that is passed to it."""
+        found: dict[str, list[ast.keyword]] = {}
+        for call in (node for node in ast.walk(self.tree) if isinstance(node, ast.Call)):
+            name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
+            given = [*(ast.keyword(None, argument) for argument in call.args), *call.keywords]
+            found.setdefault(name, []).extend(given)
+        return found
 
     def call(self, code: CodeType, offset: int) -> ast.Call | None:
         """Return the call that a frame is making."""
@@ -109,6 +119,8 @@ def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
         case ast.ImportFrom(module, aliases, level):
             own_aliases = (alias for alias in aliases if (alias.asname or alias.name) == name)
             yield from (ast.ImportFrom(module, [alias], level) for alias in own_aliases)
+        case ast.FunctionDef(_, parameters):
+            yield from (node for p in ast.walk(parameters) if getattr(p, "arg", None) == name)
         case ast.arg(own) | ast.alias(own, None) | ast.alias(_, own) if own == name:
             yield None
 

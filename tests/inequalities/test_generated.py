@@ -80,12 +80,17 @@ def loaded(text, *, with_source=True):
     return names["claim"]
 
 
-def exact_outcome(text):
-    """Return a function that gives True, False, or None where the claim raises an error."""
+def run_exactly(text):
     rewritten = re.sub(r"(?<![\w.]|(?<=\[)-)\d[\d.]*(e-\d+)?", r'F("\g<0>")', text)
     whole = {f.__name__: lambda x, f=f: Fraction(f(x)) for f in (math.floor, math.ceil, int)}
     names = whole | {"F": Exact}
     exec(rewritten, names)
+    return names
+
+
+def exact_outcome(text):
+    """Return a function that gives True, False, or None where the claim raises an error."""
+    names = run_exactly(text)
 
     def outcome(x):
         try:
@@ -145,6 +150,32 @@ def test_each_verdict_without_the_source_is_that_of_exact_arithmetic():
         except TypeError as error:
             assert "no text of this function" in str(error)  # noqa: PT017
     assert {True, False} <= set(found)
+
+
+def assignments(rng):
+    lines, names = [f"a = {rng.choice(OUTSIDE + LITERALS)}"], ["a"]
+    for name in rng.choices("abc", k=3):
+        number = Writer(rng, names * 3).number(1)
+        forms = ["{} = {}", "{} = {}", "[{}] = [{}]", "for {} in [{}]: pass"]
+        lines.append(rng.choice(forms + ["{} += {}"] * (name in names)).format(name, number))
+        names = [*names, name]
+    return "\n".join([*lines, f"def claim(x):\n    return x == {names[-1]}\n"]), names[-1]
+
+
+def test_a_number_that_random_assignments_made_is_exact_or_refused():
+    rng, found = Random(0), set()
+    for text, name in (assignments(rng) for _ in range(300)):
+        try:
+            exact, claim = Fraction(run_exactly(text)[name]), loaded(text)
+        except ZeroDivisionError:
+            continue
+        try:
+            assert certify(claim, x=[exact]).holds, text
+            found.add("proved")
+        except TypeError as error:
+            assert "computed in floats" in str(error)  # noqa: PT017
+            found.add("refused")
+    assert found == {"proved", "refused"}
 
 
 def test_floats_would_get_some_of_these_programs_wrong():

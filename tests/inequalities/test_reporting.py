@@ -188,6 +188,10 @@ def test_a_proof_writes_a_power_as_a_power_and_a_symmetric_case_once():
     assert "Where a ≥ 0, by symmetry, this is the case a ≤ 0 above" in proof
 
 
+def test_a_proof_writes_a_root_as_a_root():
+    assert "is (1 − √x)²," in certify(lambda x: 2 * sqrt(x) <= 1 + x, x=POSITIVE).proof
+
+
 def test_a_proof_says_what_it_supposes_and_what_each_floor_is():
     assert certify(lambda x: x < 0 or x + 1 > 0, x=REAL).proof.startswith("Suppose that 0 ≤ x.")
     proof = certify(lambda x: int(x) <= abs(x), x=REAL).proof

@@ -14,7 +14,7 @@ import mpmath
 import numpy as np
 
 from winsorlib.inequalities.reading import values, vocabulary
-from winsorlib.inequalities.reading.constants import exact_form
+from winsorlib.inequalities.reading.constants import exact_form, is_from_floats
 from winsorlib.inequalities.reading.functions import pi
 from winsorlib.inequalities.reading.source import Source, parsed, source_of
 from winsorlib.inequalities.reading.values import Record, Unreadable
@@ -60,6 +60,22 @@ class Surroundings(NamedTuple):
         for source in self._sources(function):
             around = self._replace(own={}, source=source)
             yield from ((node, around) for node in source.arguments.get(function, ()))
+
+    def draws_on_floats(self, node: ast.AST) -> bool:
+        """Return whether a text has a float or a quotient, also by way of the numbers it names."""
+        pending, seen = [(node, self)], set[str]()
+        while pending:
+            text, around = pending.pop()
+            for part in ast.walk(text) if text else ():
+                if isinstance(part, ast.Div) or type(getattr(part, "value", None)) is float:
+                    return True
+                if isinstance(part, ast.Name) and part.id not in seen:
+                    seen.add(part.id)
+                    value = around.own.get(part.id, around.shared.get(part.id))
+                    if is_from_floats(value):
+                        return True
+                    pending += around.texts(part.id) if isinstance(value, numbers.Number) else ()
+        return False
 
     def _sources(self, word: str) -> list[Source]:
         cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()

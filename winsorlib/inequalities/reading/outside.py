@@ -56,7 +56,7 @@ class _Reread(NamedTuple):
     #: Python gets something that looks exact, and is not; or what it once gave cannot be told.
     misleads: bool = False
     is_lost: bool = False
-    #: It uses a number that is refused.
+    #: It uses a number that is refused; or it is lost, and floats went into it.
     is_rounded: bool = False
 
 
@@ -121,8 +121,9 @@ class Reader(Evaluator):
             whole = ast.List([node.value if isinstance(node, ast.Starred) else node], ast.Load())
             found = self._reread(ast.copy_location(whole, node), around, None)
             return _Reread(source, misleads=found.misleads)
+        lost = _Reread(source, is_lost=True)
         if not isinstance(node, ast.expr):
-            return _Reread(source, is_lost=True)
+            return lost._replace(is_rounded=around.draws_on_floats(node))
         before = self._place, self.stops_at_errors, self.work
         self.stops_at_errors, self.work = False, max(self.work, MAX_OPERATIONS - _MAX_TEXT_WORK)
         try:
@@ -137,12 +138,13 @@ class Reader(Evaluator):
         except Rounded as error:
             return _Reread(source, misleads=isinstance(error, Misleading), is_rounded=True)
         except Exception:
-            return _Reread(source, is_lost=True)
+            return lost._replace(is_rounded=around.draws_on_floats(node))
         finally:
             self._place, self.stops_at_errors, self.work = before
         is_closed = all(never_changes(name, names.get(name)) for name in _free_names(node))
         is_lost = not (is_same or is_closed)
-        return _Reread(source, exact, is_same, is_closed, not agree(exact, again), is_lost)
+        facts = is_same, is_closed, not agree(exact, again), is_lost
+        return _Reread(source, exact, *facts, is_lost and around.draws_on_floats(node))
 
     def _value_of(self, name: str, names: dict[str, Any], around: Surroundings) -> Any:
         if (key := (id(names), around.source, name)) not in self._outer:
@@ -151,7 +153,7 @@ class Reader(Evaluator):
                 self._outer[key] = names, self.as_typed(names[name], around.texts(name))
             except Exception as error:
                 self._outer[key] = names, error
-        _, found = self._outer[key] or (names, plain(names[name]))
+        _, found = self._outer[key] or (names, Unreadable(f"{name} is computed from itself"))
         if isinstance(found, Exception):
             raise found
         return found

@@ -108,9 +108,8 @@ def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
                 yield from _assigned(name, target, value)
         case ast.AnnAssign(target, _, ast.expr() as value):
             yield from _assigned(name, target, value)
-        case ast.AugAssign(target, _, value):
+        case ast.AugAssign(target):
             yield from _assigned(name, target, node)
-            yield from _assigned(name, target, starred(value))
         case ast.For(target, sequence):
             for item in getattr(sequence, "elts", [starred(starred(sequence))]):
                 yield from _assigned(name, target, item)

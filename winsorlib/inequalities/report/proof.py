@@ -110,7 +110,8 @@ class _Writer:
         shown = relation_expr(shown) if isinstance(shown, Relation) else shown
         for u, k in reversed(self._floors.items()):
             shown = shown.replace({k: Expr("floor", u)})
-        shown = shown.replace(self.new_names)
+        if not self.new_names.keys().isdisjoint(shown.parts()):
+            shown = shown.replace(self.new_names)
         return self.formula(text(shown), latex(shown))
 
     def _all(self, relations: Sequence[Relation]) -> str:

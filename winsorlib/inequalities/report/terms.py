@@ -3,7 +3,7 @@
 import functools
 from fractions import Fraction
 
-from winsorlib.inequalities.kernel.expression import Expr, TooComplex, number
+from winsorlib.inequalities.kernel.expression import HALF, Expr, TooComplex, number
 from winsorlib.inequalities.kernel.terms import (
     ONE,
     ZERO,
@@ -63,7 +63,8 @@ def _product(coefficient: Fraction, powers: Monomial) -> Expr:
         found, scale = _base(base)
         exponent = with_common_denominators(exponent * scale)
         is_divisor = (exponent.fraction or 0) < 0
-        power = _inner(-exponent if is_divisor else exponent)
+        size = -exponent if is_divisor else exponent
+        power = HALF if size.fraction == HALF.value else _inner(size)
         (bottom if is_divisor else top).append(
             found if power.fraction == 1 else Expr("pow", found, power)
         )

@@ -5,8 +5,10 @@ import functools
 import importlib
 import math
 import pickle
+import runpy
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import ceil, comb, factorial, floor
 from typing import NamedTuple
@@ -254,6 +256,7 @@ result = certify(lambda x: x <= c, x=(0, {}))
         ("a = 1 - 1e-17; c = Fraction(a)", 1, "refused"),
         ("a = 1 - 1e-17; c = a; a = 2", 1, "refused"),
         ("p = 0.29; a = p * 100; c = math.floor(a)", 29, "refused"),
+        ("n = 2; c = 3**n + pow(5, n); n = 10**11", 34, True),
         ("c = 0.07; c = math.ceil(c * 100)", 8, "refused"),
         ("p = 0.07; c = math.ceil(p * special.expit([0] * 100).size)", 8, "refused"),
         ("data = special.expit([0.5, 1.5]); c = len(data)", 2, True),
@@ -279,7 +282,7 @@ def test_a_number_from_outside_is_exact_or_refused(tmp_path, setting, end, verdi
 
 def verdict_of(script, folder):
     (path := folder / "script.py").write_text(script)
-    names = {}
+    names = {"__file__": str(path)}
     try:
         exec(compile(script, str(path), "exec"), names)
     except TypeError as error:
@@ -315,6 +318,57 @@ def test_a_rounding_is_seen_in_an_argument():
     assert certify(functools.partial(below, c=0.99), x=(0, 1))
 
 
+WAYS = [
+    "result = (lambda c: certify(lambda x: x <= c, x=(0, 1)))({})",
+    "[result] = [certify(lambda x: x <= c, x=(0, 1)) for c in [{}]]",
+    "def check(c={}):\n    return certify(lambda x: x <= c, x=(0, 1))\nresult = check()",
+    "def make(*cs):\n    return lambda x: x <= cs[0]\nresult = certify(make({}), x=(0, 1))",
+    "cs = dict()\ncs.update(c={})\nresult = certify(lambda x: x <= cs['c'], x=(0, 1))",
+    "(c := {})\nresult = certify(lambda x: x <= c, x=(0, 1))",
+    "P = namedtuple('P', 'c', defaults=[{}])\nresult = certify(lambda x: x <= P().c, x=(0, 1))",
+]
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("number", "verdict"),
+    [
+        ("1 - tiny", "refused"),
+        ("0.5 + tiny", "refused"),
+        ("math.cos(tiny)", "refused"),
+        ("2 / 2", True),
+        ("0.5", False),
+    ],
+)
+def test_it_does_not_matter_by_which_way_a_number_comes(tmp_path, way, number, verdict):
+    script = "import math\nfrom collections import namedtuple\n"
+    script += f"from winsorlib.inequalities import certify\ntiny = 1e-17\n{way.format(number)}"
+    (path := tmp_path / "script.py").write_text(script)
+    # In a thread of its own, the script does not have the numbers of this file in sight.
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(runpy.run_path, str(path))
+    if verdict == "refused":
+        assert "computed in floats" in str(run.exception())
+    else:
+        assert run.result()["result"].holds is verdict
+
+
+def test_the_variables_of_a_running_function_are_seen():
+    def check(p):
+        rest, count = 2 * p, ceil(100 * p)
+        return certify(lambda x: x * rest < count, x=(0, 1))
+
+    assert check(0.5)
+    with pytest.raises(TypeError, match="8 was computed in floats"):
+        check(0.07)
+
+
+def test_a_dict_keeps_its_own_order():
+    weights = {"b": 0.75, "a": 0.25}
+    assert certify(lambda x: list(weights.values())[0] > x, x=[0.5])  # noqa: RUF015
+    weights = {"a": 0.25, "b": 0.75}
+
+
 def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
     (tmp_path / "settings_of_a_study.py").write_text("nearly = 1 - 1e-17\nhalf = 0.5\n")
     monkeypatch.syspath_prepend(tmp_path)
@@ -336,7 +390,7 @@ def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
     ],
 )
 def test_in_a_notebook_a_later_cell_replaces_an_earlier_one(cells, is_read):
-    names = {"In": cells, "get_ipython": None, "np": np, "Fraction": Fraction}
+    names = {"_ih": cells, "get_ipython": None, "np": np, "Fraction": Fraction}
     exec("\n".join(cells), names)
     claim = eval("lambda x: x * c < 1", names)
     if is_read:

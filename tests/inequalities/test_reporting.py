@@ -210,6 +210,19 @@ def test_a_number_is_not_written_as_its_simple_neighbour():
     assert "1001 = 1001" in certify(lambda n: n != 1001, n=range(2000)).summary
 
 
+@pytest.mark.parametrize(
+    ("claim", "domain", "words"),
+    [
+        (lambda x: x != 1, "(1 - 1e-17, 2)", "at x = 1:"),
+        (lambda x: x >= 1, "[1 - 1e-17, 2]", "has 1 > 1 - 1e-17"),
+        (lambda x: x >= 1 / 3 + 1e-20, "(1/3, 1)", "at x = 1/3 + "),
+        (lambda x: x * x >= 2 + 1e-20, "(sqrt(2), 2)", "at x = √2 + "),
+    ],
+)
+def test_a_counterexample_near_an_end_is_written_where_it_is(claim, domain, words):
+    assert words in certify(claim, x=domain).summary
+
+
 def test_a_proof_gives_no_listed_variable_a_second_meaning():
     def claim(x, y, u):
         return u * sqrt(x * y) <= u * (x - y) / (log(x) - log(y))
@@ -273,7 +286,7 @@ def test_close_sides_are_written_so_that_they_differ():
     summary = certify(lambda x: 1.00141488 * x <= 1.00141486, x=[1]).summary
     assert "1.00141488 > 1.00141486" in summary
     summary = certify(lambda x: x / 3 + 1e-40 <= x / 3, x=[1]).summary
-    assert "near 0.333333, the left one larger by 1e-40" in summary
+    assert "near 0.333333, out of order by 1e-40" in summary
 
 
 def test_a_pickled_counterexample_keeps_its_digits():

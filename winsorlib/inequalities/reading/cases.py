@@ -17,9 +17,8 @@ from winsorlib.inequalities.kernel.expression import FALSE, TRUE, Expr, TooCompl
 from winsorlib.inequalities.reading import values
 from winsorlib.inequalities.reading.domains import Domain, Listed, listed_numbers, parse, size
 from winsorlib.inequalities.reading.evaluator import MAX_OPERATIONS, after
-from winsorlib.inequalities.reading.objects import surroundings_of
 from winsorlib.inequalities.reading.outside import Reader
-from winsorlib.inequalities.reading.source import starred
+from winsorlib.inequalities.reading.sight import surroundings_of
 from winsorlib.inequalities.reading.values import NeedsValues, Raised, TooLong, Unreadable
 
 MAX_VARIABLES, MAX_CASES = 8, 10_000
@@ -47,8 +46,7 @@ def question(
     def as_typed(name: str) -> Any:
         around = surroundings_of(caller)
         call = around.source.call(caller.f_code, caller.f_lasti)
-        keywords = (k for k in (call.keywords if call else ()) if k.arg in (name, None))
-        texts = [(k.value if k.arg else starred(k.value), around) for k in keywords]
+        texts = [(k.value, around) for k in (call.keywords if call else ()) if k.arg == name]
         return Reader().as_typed(given[name], texts, trust="call")
 
     domains = {

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from winsorlib.inequalities.kernel.expression import ZERO, Expr, bit_size, requirements
+from winsorlib.inequalities.kernel.expression import HALF, ZERO, Expr, bit_size, requirements
 from winsorlib.inequalities.reading import values, vocabulary
 from winsorlib.inequalities.reading.functions import why_undefined
 from winsorlib.inequalities.reading.scopes import (
@@ -78,6 +78,8 @@ class Evaluator:
         self._may_fail: dict[Expr, bool] = {}
         #: Whether to stop at the first constant that is undefined, so that `line` shows it.
         self.stops_at_errors = False
+        #: How many whole powers of rational numbers were too long to work out.
+        self.huge_powers = 0
         self._place: tuple[Any, Source] | None = None
 
     def attribute(self, owner: Any, name: str) -> Any:
@@ -213,6 +215,8 @@ class Evaluator:
         return found if isinstance(node.op, ast.Add | ast.Sub | ast.Mult) else self.note(found)
 
     def _counted(self, value: Any, weight: int) -> Any:
+        if type(value) is Expr and value.op == "pow" and value.args[0].fraction:
+            self.huge_powers += (value.args[1].fraction or HALF.value).denominator == 1
         is_rational = type(value) in values.RATIONALS
         self.work += weight * (bit_size(value) // 500) ** 2 // 5 if is_rational else 3
         return value

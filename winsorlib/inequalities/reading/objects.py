@@ -1,22 +1,17 @@
-"""Python objects from outside a function: their exact values, and the texts that made them."""
+"""Python objects from outside a function, and their exact values."""
 
-import ast
-import linecache
 import math
 import numbers
-import sys
 from collections.abc import Iterator
-from importlib.util import resolve_name
-from types import FrameType, MappingProxyType, ModuleType
-from typing import Any, NamedTuple, TypeAlias
+from types import MappingProxyType, ModuleType
+from typing import Any
 
 import mpmath
 import numpy as np
 
 from winsorlib.inequalities.reading import values, vocabulary
-from winsorlib.inequalities.reading.constants import exact_form, is_from_floats
+from winsorlib.inequalities.reading.constants import exact_form
 from winsorlib.inequalities.reading.functions import pi
-from winsorlib.inequalities.reading.source import Source, parsed, source_of
 from winsorlib.inequalities.reading.values import Record, Unreadable
 
 LIBRARIES = ("numpy", "scipy", "mpmath")
@@ -27,69 +22,6 @@ _RECORDS = ("Tuning", "Constants", "ErrorTerms")
 
 class Rounded(Unreadable):
     """A number was computed in floats."""
-
-
-class Misleading(Rounded):
-    """A number looks exact, but the text that made it has another value."""
-
-
-class Surroundings(NamedTuple):
-    """The names around some code, as Python has them now."""
-
-    own: dict[str, Any]
-    shared: dict[str, Any]
-    source: Source
-    line: int
-
-    def texts(self, name: str) -> Iterator[tuple[Any, "Surroundings"]]:
-        """Yield each text that is assigned to a name, in a notebook's earlier cells too."""
-        for source in [self.source] if name in self.own else self._sources(name):
-            own = self.own if name in self.own else {}
-            for node in source.assignments(name, self.line if own else None):
-                if isinstance(node, ast.ImportFrom):
-                    path = "." * node.level + (node.module or "")
-                    module = sys.modules.get(resolve_name(path, self.shared.get("__package__")))
-                    yield from texts_in(module, node.names[0].name)
-                elif isinstance(node, ast.FunctionDef):
-                    yield from self.arguments(node.name)
-                else:
-                    yield node, self._replace(own=own, source=source)
-
-    def arguments(self, function: str) -> Iterator[tuple[Any, "Surroundings"]]:
-        """Yield each text that is passed to a function of that name."""
-        for source in self._sources(function):
-            around = self._replace(own={}, source=source)
-            yield from ((node, around) for node in source.arguments.get(function, ()))
-
-    def draws_on_floats(self, node: ast.AST) -> bool:
-        """Return whether a text has a float or a quotient, also by way of the numbers it names."""
-        pending, seen = [(node, self)], set[str]()
-        while pending:
-            text, around = pending.pop()
-            for part in ast.walk(text) if text else ():
-                if isinstance(part, ast.Div) or type(getattr(part, "value", None)) is float:
-                    return True
-                if isinstance(part, ast.Name) and part.id not in seen:
-                    seen.add(part.id)
-                    value = around.own.get(part.id, around.shared.get(part.id))
-                    if is_from_floats(value):
-                        return True
-                    pending += around.texts(part.id) if isinstance(value, numbers.Number) else ()
-        return False
-
-    def _sources(self, word: str) -> list[Source]:
-        cells = self.shared.get("In", ()) if "get_ipython" in self.shared else ()
-        return [parsed(cell) for cell in cells if word in cell] or [self.source]
-
-
-Text: TypeAlias = tuple[ast.AST | None, Surroundings]
-
-
-def surroundings_of(frame: FrameType) -> Surroundings:
-    """Return the names around a call."""
-    own = {} if frame.f_locals is frame.f_globals else dict(frame.f_locals)
-    source = source_of(frame.f_code, frame.f_globals)
-    return Surroundings(own, frame.f_globals, source, frame.f_lineno)
 
 
 def plain(value: Any) -> Any:
@@ -154,13 +86,14 @@ def numbers_in(value: Any) -> Iterator[Any]:
         yield from numbers_in(part)
 
 
-def texts_in(module: Any, name: str) -> Iterator[Text]:
-    """Yield each text that is assigned to a name in one of the user's modules."""
-    file = str(getattr(module, "__file__", ""))
-    if file.endswith(".py") and module.__name__.partition(".")[0] not in (*LIBRARIES, "winsorlib"):
-        yield from Surroundings(
-            {}, vars(module), parsed("".join(linecache.getlines(file))), 0
-        ).texts(name)
+def is_identical(first: Any, second: Any) -> bool:
+    """Return whether two Python objects are equal, with the same types and in the same order."""
+    if type(first) is not type(second):
+        return False
+    parts, others = parts_of(first), parts_of(second)
+    if parts is None or others is None:
+        return callable(first) or bool(first == second)
+    return len(parts) == len(others) and all(map(is_identical, parts, others))
 
 
 def never_changes(name: str, value: Any) -> bool:
@@ -168,6 +101,7 @@ def never_changes(name: str, value: Any) -> bool:
     if isinstance(value, ModuleType):
         return value.__name__.partition(".")[0] in (*LIBRARIES, "math", "fractions", "winsorlib")
     constants = {"pi": (math.pi, np.pi, pi), "e": (math.e, np.e), "mp": (mpmath.mp,)}
+    constants["dict"] = (dict,)
     is_function = vocabulary.meaning(value) and getattr(value, "__name__", "") == name
     return bool(is_function) or any(value is x for x in constants.get(name, ()))
 

@@ -40,7 +40,7 @@ class Source:
         for statement in self.tree.body:
             found = [
                 node
-                for node in (ast.walk(statement) if _spans(statement, code.co_firstlineno) else ())
+                for node in (ast.walk(statement) if spans(statement, code.co_firstlineno) else ())
                 if isinstance(node, Definition)
                 and getattr(node, "name", "<lambda>") == code.co_name
                 and _first_line(node) == code.co_firstlineno
@@ -68,14 +68,13 @@ class Source:
     def assignments(self, name: str, line: int | None) -> Iterator[ast.AST | None]:
         """Yield what is assigned to a name: at the top, or in the functions around a line.
 
-        A parameter gives its function, and an import gives itself. A starred text only goes into
-        the value, as the sequence of a loop does.
+        None stands for a binding that has no text of its own, as that of a parameter.
         """
         pending: list[tuple[ast.AST, bool]] = [(self.tree, line is None)]
         while pending:
             node, counts = pending.pop()
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
-                counts = line is not None and _spans(node, line)
+                counts = line is not None and spans(node, line)
                 shared = (s for s in ast.walk(node) if isinstance(s, ast.Global | ast.Nonlocal))
                 if not (counts := counts or any(name in s.names for s in shared)):
                     continue
@@ -83,20 +82,10 @@ class Source:
             pending += [(child, counts) for child in inner]
             yield from _bindings(name, node) if counts else ()
 
-    @functools.cached_property
-    def arguments(self) -> dict[str, list[ast.keyword]]:
-        """For the name of each function, all that is passed to it."""
-        found: dict[str, list[ast.keyword]] = {}
-        for call in (node for node in ast.walk(self.tree) if isinstance(node, ast.Call)):
-            name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
-            given = [*(ast.keyword(None, argument) for argument in call.args), *call.keywords]
-            found.setdefault(name, []).extend(given)
-        return found
-
     def call(self, code: CodeType, offset: int) -> ast.Call | None:
         """Return the call that a frame is making."""
         place = list(code.co_positions())[offset // 2]
-        statements = (s for s in self.tree.body if _spans(s, place[0] or 0))
+        statements = (s for s in self.tree.body if spans(s, place[0] or 0))
         calls = (n for s in statements for n in ast.walk(s) if isinstance(n, ast.Call))
         return next((n for n in calls if (n.end_lineno, n.end_col_offset) == place[1::2]), None)
 
@@ -111,42 +100,36 @@ def _bindings(name: str, node: ast.AST) -> Iterator[ast.AST | None]:
         case ast.AugAssign(target):
             yield from _assigned(name, target, node)
         case ast.For(target, sequence):
-            for item in getattr(sequence, "elts", [starred(starred(sequence))]):
+            for item in getattr(sequence, "elts", [None]):
                 yield from _assigned(name, target, item)
-        case ast.Expr(ast.Call(ast.Attribute(ast.Name(own)), arguments)) if own == name:
-            yield from map(starred, arguments)
         case ast.ImportFrom(module, aliases, level):
-            own_aliases = (alias for alias in aliases if (alias.asname or alias.name) == name)
-            yield from (ast.ImportFrom(module, [alias], level) for alias in own_aliases)
-        case ast.FunctionDef(_, parameters):
-            yield from (node for p in ast.walk(parameters) if getattr(p, "arg", None) == name)
-        case ast.arg(own) | ast.alias(own, None) | ast.alias(_, own) if own == name:
+            named = (alias for alias in aliases if (alias.asname or alias.name) in (name, "*"))
+            yield from (ast.ImportFrom(module, [alias], level) for alias in named)
+        case ast.arg(own) if own == name:
             yield None
-
-
-def starred(node: ast.expr) -> ast.Starred:
-    """Mark a text as one that goes into a value."""
-    return ast.copy_location(ast.Starred(node, ast.Load()), node)
 
 
 def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | None]:
     if isinstance(target, ast.Name) and target.id == name:
         yield value
     elif isinstance(target, ast.Subscript):
-        yield from _assigned(name, target.value, value)
+        for text in (value, None):  # The whole no longer has a text.
+            yield from _assigned(name, target.value, text)
     elif isinstance(target, ast.Tuple | ast.List):
         is_paired = len(getattr(value, "elts", ())) == len(target.elts)
         for i, part in enumerate(target.elts):
-            item = ast.copy_location(ast.Subscript(value, ast.Constant(i), ast.Load()), value)
-            own = value if isinstance(value, ast.Starred) else item
-            yield from _assigned(name, part, value.elts[i] if is_paired else own)
+            item = value and ast.copy_location(
+                ast.Subscript(value, ast.Constant(i), ast.Load()), value
+            )
+            yield from _assigned(name, part, value.elts[i] if is_paired else item)
 
 
 def _first_line(node: Any) -> int:
     return int(min(part.lineno for part in (node, *getattr(node, "decorator_list", ()))))
 
 
-def _spans(statement: ast.stmt, line: int) -> bool:
+def spans(statement: ast.stmt, line: int) -> bool:
+    """Return whether a line is one of a statement's."""
     return _first_line(statement) <= line <= (statement.end_lineno or 0)
 
 

@@ -271,7 +271,7 @@ PYTHON: dict[str, Callable[..., Any]] = {
     "enumerate": _enumerate,
 }
 COUNTS = {name: _count(getattr(math, name)) for name in ("comb", "factorial", "perm")}
-_BY_KEYWORD = {"k", "n", "p", "strict", "start"}
+_BY_KEYWORD = {"k", "n", "p", "strict", "start", "base"}
 
 
 @functools.cache

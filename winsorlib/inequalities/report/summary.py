@@ -138,9 +138,11 @@ def _sides(gap: Gap) -> str:
     for digits in range(3 if gap.size or left % 1 else 15, 16):
         if not gap.size or abs(gap.slack) * 10**digits > 20:
             return f"{number(left, digits)} {sign} {number(right, digits)}"
-    near = number(left, 6)
-    if abs(left - mp.mpf(near)) > abs(gap.size) * 10:
-        larger, size = "right" if gap.size > 0 else "left", number(abs(gap.size), 2)
-        return f"sides near {near}, the {larger} one larger by {size}"
-    both = near, f"{near} + {number(abs(gap.size), 2)}"
-    return f" {sign} ".join(both if gap.size > 0 else reversed(both))
+    near, size = number(left, 6), abs(gap.size)
+    with working_digits(MAX_DIGITS + 50):
+        offsets = [to_mpf(side) - mp.mpf(near) for side in (gap.left, gap.right)]
+    if max(map(abs, offsets)) > size * 10:
+        relation = "in order" if gap.size > 0 else "out of order"
+        return f"sides near {near}, {relation} by {number(size, 2)}"
+    rests = (f" {'+-'[x < 0]} {number(abs(x), 2)}" * (abs(x) > size / 1000) for x in offsets)
+    return f" {sign} ".join(near + rest for rest in rests)

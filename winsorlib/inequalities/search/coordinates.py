@@ -110,9 +110,10 @@ class Reals:
         if x in (self.low, self.high):
             # An end of 1.999999 must not read as the 2 that it was chosen to avoid.
             return number(to_mpf(x), max(digits, 12) if bit_size(x) < 100 else digits)
-        for end in (self.low, self.high):
-            if short == number(to_mpf(end), digits):
-                return f"{short} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
+        for end, exact in zip((self.low, self.high), self.interval[:2], strict=True):
+            if short == number(to_mpf(end), digits) and exact and x != Fraction(short):
+                start = short if exact.fraction == Fraction(short) else text(exact)
+                return f"{start} {'+' if x > end else '-'} {number(to_mpf(abs(x - end)), digits)}"
         return short
 
     def nearest(self, x: Fraction) -> Fraction:

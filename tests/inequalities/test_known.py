@@ -168,6 +168,7 @@ KNOWN = {
         b=REAL,
         r="[1, inf)",
     ),
+    "the union bound": claim(lambda p, n: (1 - (1 - p) ** n, n * p), p="[0, 1]", n=range(10**6)),
     "a block's size": claim(
         lambda n, k: (n / k, 2 * (n // k)), n=POSITIVE, k=POSITIVE, where=lambda n, k: k <= n
     ),

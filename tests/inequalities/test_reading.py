@@ -85,6 +85,7 @@ TRUE = [
     lambda x: any(1 / (2 - k) >= 1 for k in range(3)),
     lambda x: sorted([x, 3, 0])[1] == x and (x > 0) & (x < 3),
     lambda x: -7 // 2 == -4 and -7 % 2 == 1 and int(-x / 4) == 0,
+    lambda x: {k: x**k / 10 for k in range(3)}[2] == 0.1 * x * x,
     late_binding,
 ]
 
@@ -102,6 +103,35 @@ def test_a_listed_value_is_what_was_typed():
     assert "at x = 1 + 1e-20:" in certify(lambda x: x <= 1, x=(0, 1 + 1e-20)).summary
     assert certify(lambda x: x <= 1e400, x=(0, 1e400))
     assert certify(lambda n: (-1) ** math.log10(n) == -1, n=[10]).holds is not False
+
+
+def test_a_list_has_the_items_that_its_text_gives_exactly():
+    pairs = certify(lambda t: t[0] < 0.3, t=[(k * 0.1, k) for k in range(9) if k * 0.1 <= 0.3])
+    assert pairs.counterexample == {"t": (Fraction(3, 10), 3)}
+    assert certify(lambda p: p > 0.3, p=[k * 0.1 for k in range(9) if k * 0.1 > 0.3])
+    close = certify(lambda p: p.low <= p.high, p=[Pair(1 + 1e-20, 1)])
+    assert close.counterexample == {"p": Pair(1 + Fraction(1, 10**20), 1)}
+    assert "p = (low: 1.00000000000000000001, high: 1)" in close.claim
+    with pytest.raises(ValueError, match="empty"):
+        certify(lambda p: p > 0, p=[0.5 for k in [3] if k * 0.1 > 0.3])
+
+
+def test_a_hypothesis_that_names_no_variable_is_refused():
+    with pytest.raises(TypeError, match="by name"):
+        certify(lambda x: x >= 0, x=(-1, 1), where=lambda *v: all(t >= 0 for t in v))
+
+
+def test_no_function_of_the_users_is_run():
+    calls = []
+
+    def tolerance(a):
+        if a * 3 > 0.3:
+            calls.append(a)
+        return 0.5
+
+    c = tolerance(0.1)
+    assert certify(lambda x: x * c <= 0.5, x=(0, 1))
+    assert calls == [0.1]
 
 
 def test_two_lambdas_on_a_line_are_told_apart():
@@ -384,6 +414,7 @@ def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
         (["c = 1 - 1e-17", "c = 0.5"], True),
         (["c = np.median([0.1, 0.2])", "c = 1 / 2"], True),
         (["c = 1 - 1e-17", "c = 1 - Fraction(1, 10**17)"], True),
+        (["c = int(0.3 / 0.1)", "for c in range(1): pass"], True),
         (["c = 0.5", "c = 1 - 1e-17"], False),
         (["c = 1 - 1e-17", "c = c / 2"], False),
         (["c = 1 - 1e-17", "c = abs(c)"], False),

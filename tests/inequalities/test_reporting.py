@@ -286,7 +286,7 @@ def test_close_sides_are_written_so_that_they_differ():
     summary = certify(lambda x: 1.00141488 * x <= 1.00141486, x=[1]).summary
     assert "1.00141488 > 1.00141486" in summary
     summary = certify(lambda x: x / 3 + 1e-40 <= x / 3, x=[1]).summary
-    assert "near 0.333333, out of order by 1e-40" in summary
+    assert "near 0.333333, the wrong way round by 1e-40" in summary
 
 
 def test_a_pickled_counterexample_keeps_its_digits():

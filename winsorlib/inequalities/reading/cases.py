@@ -63,7 +63,10 @@ def _arguments(role: str, function: Any, names: list[str], *, may_omit: bool = F
     if not callable(function):
         raise TypeError(f"{role} must be a function, got {function!r}")
     signature = inspect.signature(function)
-    if may_omit and all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()):
+    kinds = {parameter.kind for parameter in signature.parameters.values()}
+    if may_omit and inspect.Parameter.VAR_KEYWORD not in kinds:
+        if inspect.Parameter.VAR_POSITIONAL in kinds:
+            raise TypeError(f"{role} gets its variables by name, so name them, or write **names")
         names = [name for name in names if name in signature.parameters]
     try:
         signature.bind(**dict.fromkeys(names))

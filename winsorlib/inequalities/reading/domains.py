@@ -14,7 +14,7 @@ from winsorlib.inequalities.kernel.expression import Expr, Relation, bit_size
 from winsorlib.inequalities.reading.constants import worked_out
 from winsorlib.inequalities.reading.notation import parse_interval
 from winsorlib.inequalities.reading.numbers import to_fraction
-from winsorlib.inequalities.reading.objects import plain
+from winsorlib.inequalities.reading.objects import agree, as_object, plain
 from winsorlib.inequalities.reading.values import Unreadable, as_number, is_number, simplest
 
 
@@ -53,7 +53,10 @@ def parse(name: str, given: Any, as_typed: Callable[[], Any], *, may_be_rounded:
             )
             exact = list(map(_as_it_is, given, inward))
         if isinstance(given, list):
-            return Listed(given, exact)
+            if not exact:
+                raise ValueError("it is empty, if its text is read exactly")
+            # In floats, the text may have given other values, or more or fewer of them.
+            return Listed(given if agree(exact, given) else as_object(exact), exact)
         low, high = (None if type(end) is float else as_number(end) for end in exact)
         return _checked(Interval(low, high, not low, not high))
     except (ValueError, OverflowError) as error:

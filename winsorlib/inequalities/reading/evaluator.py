@@ -293,7 +293,15 @@ class Evaluator:
     def _ListComp(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> list[Any]:
         return list(items([self.value(node.elt, inner) for inner in self._turns(node, scope)]))
 
-    def _turns(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> Iterator[Scope]:
+    def _DictComp(self, node: ast.DictComp, scope: Scope) -> dict[Any, Any]:
+        return {
+            values.known(self.value(node.key, inner)): self.value(node.value, inner)
+            for inner in self._turns(node, scope)
+        }
+
+    def _turns(
+        self, node: ast.ListComp | ast.GeneratorExp | ast.DictComp, scope: Scope
+    ) -> Iterator[Scope]:
         """Yield the scope of a comprehension, once for each of its items."""
         loops = node.generators
         inner = scope.inner({n: UNBOUND for loop in loops for n in assigned_names(loop.target)})

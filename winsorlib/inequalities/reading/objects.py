@@ -9,8 +9,9 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from winsorlib.inequalities.kernel.expression import Expr
 from winsorlib.inequalities.reading import values, vocabulary
-from winsorlib.inequalities.reading.constants import exact_form
+from winsorlib.inequalities.reading.constants import Constant, exact_form
 from winsorlib.inequalities.reading.functions import pi
 from winsorlib.inequalities.reading.values import Record, Unreadable
 
@@ -50,6 +51,19 @@ def plain(value: Any) -> Any:
     if isinstance(value, ModuleType | mpmath.MPContext):
         return value
     raise Unreadable(f"{values.kind_of(value)} is not on its list; use numbers, tuples and lists")
+
+
+def as_object(exact: Any) -> Any:
+    """Return one of the reader's values as an ordinary Python object."""
+    if type(exact) is Record:
+        return exact.kind(**as_object(exact.fields))
+    if type(exact) is dict:
+        return {key: as_object(item) for key, item in exact.items()}
+    if type(exact) in (tuple, list):
+        return type(exact)(map(as_object, exact))
+    if type(exact) is Expr:
+        return values.decided(exact) if values.is_statement(exact) else Constant(exact)
+    return exact
 
 
 def not_exact(value: Any) -> str:

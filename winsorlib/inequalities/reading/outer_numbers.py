@@ -33,6 +33,7 @@ from winsorlib.inequalities.reading.source import Source
 from winsorlib.inequalities.reading.values import Raised, TooLong, Unreadable
 
 _MAX_TEXT_WORK = 50_000
+_NOT_RUN = object()
 
 
 class _Reread(NamedTuple):
@@ -84,6 +85,8 @@ class OuterNumbers(Evaluator):
         self._outer: dict[tuple[int, Source, str], tuple[object, Any] | None] = {}
         #: The places of the functions that have been read.
         self.places: list[Surroundings] = []
+        #: How often a function of the user's has been read.
+        self.users_calls = 0
         #: What each formula in sight gives in Python, and whether that is its exact value.
         self._made: dict[ast.AST | None, tuple[Any, bool] | None] = {}
 
@@ -124,7 +127,8 @@ class OuterNumbers(Evaluator):
         inexact = [x for x in numbers_in(value) if not isinstance(x, numbers.Rational)]
         found = _not_replaced([self._reread(node, around, value) for node, around in texts])
         exact = [one.exact for one in found if one.is_same]
-        misleads = any(one.misleads for one in found)
+        has_items = parts_of(value) is not None
+        misleads = any(one.misleads and (one.is_same or has_items) for one in found)
         is_certain = trust == "call" or all(one.is_closed for one in found)
         is_one = exact and all(other == exact[0] for other in exact)
         if inexact and is_certain and is_one and (trust or not misleads):
@@ -146,6 +150,9 @@ class OuterNumbers(Evaluator):
             return _Reread(source)
         try:
             exact, again = self._both_ways(node, self.scope_of(around), names)
+            if again is _NOT_RUN:
+                fits = agree(exact, value)
+                return _Reread(source, exact, is_same=fits, is_rounded=not fits)
             is_same, misleads = is_identical(again, value), not agree(exact, again)
         except Exception as error:
             if isinstance(node, ast.Attribute):  # such as a setting in an object of the user's
@@ -158,7 +165,8 @@ class OuterNumbers(Evaluator):
         return _Reread(source, exact, is_same, is_closed, misleads, is_lost, is_rounded)
 
     def _both_ways(self, node: Any, scope: Scope, names: dict[str, Any]) -> tuple[Any, Any]:
-        """Return the exact value of a text, and Python's."""
+        """Return the exact value of a text, and Python's unless a user's function would run."""
+        calls = self.users_calls
         before, powers = (self._place, self.stops_at_errors, self.work), self.huge_powers
         self.stops_at_errors, self.work = False, max(self.work, MAX_OPERATIONS - _MAX_TEXT_WORK)
         try:
@@ -169,7 +177,8 @@ class OuterNumbers(Evaluator):
             raise exact
         if self.huge_powers > powers:
             raise TooLong("Python would work out a huge power")
-        # What the reader accepts has no side effect, so it is safe to run.
+        if self.users_calls > calls:  # In floats it might take a branch that has a side effect.
+            return exact, _NOT_RUN
         with warnings.catch_warnings(action="ignore"):
             code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
             return exact, eval(code, names)

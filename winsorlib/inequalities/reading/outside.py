@@ -91,6 +91,7 @@ class Reader(OuterNumbers):
             name = getattr(function, "__name__", None) or values.kind_of(function)
             advice = _INSTEAD.get(name, "write it with the functions that the API lists")
             raise Unreadable(f"{name} is not on its list of functions; {advice}")
+        self.users_calls += not is_library(home)
         if function not in self._functions:
             self._functions[function] = self._function(function)
         return self.call(self._functions[function], arguments, options)

@@ -10,7 +10,13 @@ from winsorlib.inequalities.kernel.claims import Interval
 from winsorlib.inequalities.kernel.expression import TRUE, Expr, Relation, number, variable
 from winsorlib.inequalities.reading.cases import Case
 from winsorlib.inequalities.reading.domains import Domain, Listed, size
-from winsorlib.inequalities.reading.values import as_number, decided, is_number, is_statement
+from winsorlib.inequalities.reading.values import (
+    Record,
+    as_number,
+    decided,
+    is_number,
+    is_statement,
+)
 from winsorlib.inequalities.report.formulas import Text, latex, text
 from winsorlib.inequalities.report.result import Claim
 
@@ -155,6 +161,10 @@ def _value(domain: range | Listed, i: int, write: Text) -> str:
 def _written(value: Any, write: Text) -> str:
     if is_number(value) and type(value) is not bool:
         return write(as_number(value))
+    if isinstance(value, Record | dict):
+        named = value.fields if isinstance(value, Record) else value
+        parts = (f"{write.phrase(f'{key}: ')}{_written(x, write)}" for key, x in named.items())
+        return write.bracket(", ".join(parts))
     if type(value) in (tuple, list):
         return write.bracket(", ".join(_written(item, write) for item in value))
     return write.phrase(f"{getattr(value, '__name__', None) or repr(value):.40}")

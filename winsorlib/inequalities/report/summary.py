@@ -142,7 +142,7 @@ def _sides(gap: Gap) -> str:
     with working_digits(MAX_DIGITS + 50):
         offsets = [to_mpf(side) - mp.mpf(near) for side in (gap.left, gap.right)]
     if max(map(abs, offsets)) > size * 10:
-        relation = "in order" if gap.size > 0 else "out of order"
-        return f"sides near {near}, {relation} by {number(size, 2)}"
+        words = "with {} to spare" if gap.size > 0 else "the wrong way round by {}"
+        return f"sides near {near}, {words.format(number(size, 2))}"
     rests = (f" {'+-'[x < 0]} {number(abs(x), 2)}" * (abs(x) > size / 1000) for x in offsets)
     return f" {sign} ".join(near + rest for rest in rests)

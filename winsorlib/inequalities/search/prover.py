@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from winsorlib.inequalities.kernel.boxes import Span, Spans
 from winsorlib.inequalities.kernel.claims import Claim
-from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, PI, Expr, TooComplex, variable
+from winsorlib.inequalities.kernel.expression import IMPOSSIBLE, PI, Expr, TooComplex
 from winsorlib.inequalities.kernel.obligations import (
     Obligation,
     by_algebra,
@@ -94,9 +94,11 @@ class Prover:
                         Attempt(half, left=_inside(whole.left, half.box)) for half in step.premises
                     ]
                     steps[whole] = step, halves
+                    # Without its first whole number, a claim often holds for real numbers.
+                    share = 3 if whole.obligation.box[cut[0]].step else 10
                     for half in halves:
                         self._by_intervals(half, 0 if half.left else INTERVAL_WORK // 50)
-                        self._by_rules(half, range(3), PIECEWISE_WORK // 10)
+                        self._by_rules(half, range(3), PIECEWISE_WORK // share)
             layers.append(
                 [half for whole in layers[-1] if whole in steps for half in steps[whole][1]]
             )
@@ -198,8 +200,8 @@ def _simplest_cut(attempt: Attempt, depth: int) -> tuple[str, Fraction] | None:
     for name, span in obligation.box.items():
         if name not in obligation.relation.gap.variables or not attempt.left:
             continue
-        if variable(name) in obligation.floors.values():
-            # Algebra takes a floor for a real number, which mostly goes wrong near 0.
+        if span.step == 1:
+            # Algebra takes a whole number for a real number, which mostly goes wrong near 0.
             simple = [Fraction(k) for k in (0, -1, 1, -2) if span.low <= k < span.high]
             cuts[:0] = [(name, cut) for cut in simple[:1]]
         elif not span.step:

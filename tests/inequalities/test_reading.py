@@ -121,6 +121,20 @@ def test_a_hypothesis_that_names_no_variable_is_refused():
         certify(lambda x: x >= 0, x=(-1, 1), where=lambda *v: all(t >= 0 for t in v))
 
 
+def test_a_named_tuple_with_operators_of_its_own_is_refused():
+    class Interval(NamedTuple):
+        low: int
+        high: int
+
+        def __contains__(self, x):
+            return self.low <= x <= self.high
+
+    unit = Interval(0, 1)
+    for where in (lambda x: x in unit, lambda x: x in Interval(0, 1)):
+        with pytest.raises(TypeError, match="Interval is not on its list"):
+            certify(lambda x: x * x >= x, x=(0, 1), where=where)
+
+
 def test_no_function_of_the_users_is_run():
     calls = []
 
@@ -287,6 +301,9 @@ result = certify(lambda x: x <= c, x=(0, {}))
         ("a = 1 - 1e-17; c = a; a = 2", 1, "refused"),
         ("p = 0.29; a = p * 100; c = math.floor(a)", 29, "refused"),
         ("n = 2; c = 3**n + pow(5, n); n = 10**11", 34, True),
+        ("a, *b, c = 0, 0, 1.0, 1 - 1e-17", 1, "refused"),
+        ("a, *b, c = 0, 0, 1.0, 0.5", 1, False),
+        ("for c in [math.floor(p * 100) for p in (0.57,)]: range(c)", 1, "refused"),
         ("c = 0.07; c = math.ceil(c * 100)", 8, "refused"),
         ("p = 0.07; c = math.ceil(p * special.expit([0] * 100).size)", 8, "refused"),
         ("data = special.expit([0.5, 1.5]); c = len(data)", 2, True),
@@ -415,6 +432,7 @@ def test_a_rounding_is_seen_through_an_import(tmp_path, monkeypatch):
         (["c = np.median([0.1, 0.2])", "c = 1 / 2"], True),
         (["c = 1 - 1e-17", "c = 1 - Fraction(1, 10**17)"], True),
         (["c = int(0.3 / 0.1)", "for c in range(1): pass"], True),
+        (["\N{MATHEMATICAL ITALIC SMALL C} = int(0.3 / 0.1) - 1"], False),
         (["c = 0.5", "c = 1 - 1e-17"], False),
         (["c = 1 - 1e-17", "c = c / 2"], False),
         (["c = 1 - 1e-17", "c = abs(c)"], False),

@@ -200,6 +200,8 @@ def test_a_proof_says_what_it_supposes_and_what_each_floor_is():
 
 
 def test_different_things_are_written_differently():
+    assert "x₁" not in certify(lambda x1, x_1: x1 < x_1, x1=(0, 1), x_1=(2, 3))._repr_html_()
+    assert "2·e1" in certify(lambda e1: 2 * e1 < 3, e1=(0, 1)).claim
     assert "with e < exp(1)" in certify(lambda e: e < 3, e=REAL, where=lambda e: e < math.e).summary
     assert r"\text{x1} < \text{x-1}" in certify(lambda x1, x_1: x1 < x_1, x1=[1], x_1=[2]).latex
     assert "(x/(1 + x))(2 + x)" in certify(lambda x: (x / (1 + x)) ** 1 * (2 + x) > 0, x=[1]).claim
@@ -214,6 +216,7 @@ def test_a_number_is_not_written_as_its_simple_neighbour():
     ("claim", "domain", "words"),
     [
         (lambda x: x != 1, "(1 - 1e-17, 2)", "at x = 1:"),
+        (lambda x: x != 0.1234567890123456, "(0, 1)", "near x = 0.123456789012346:"),
         (lambda x: x >= 1, "[1 - 1e-17, 2]", "has 1 > 1 - 1e-17"),
         (lambda x: x >= 1 / 3 + 1e-20, "(1/3, 1)", "at x = 1/3 + "),
         (lambda x: x * x >= 2 + 1e-20, "(sqrt(2), 2)", "at x = √2 + "),

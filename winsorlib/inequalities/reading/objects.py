@@ -1,5 +1,6 @@
 """Python objects from outside a function, and their exact values."""
 
+import inspect
 import math
 import numbers
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ LIBRARIES = ("numpy", "scipy", "mpmath")
 
 #: The classes of `winsorlib.theory` that only hold their arguments.
 _RECORDS = ("Tuning", "Constants", "ErrorTerms")
+_HARMLESS = {"__repr__", "__str__", "__getnewargs__", "__replace__", "__annotate_func__"}
 
 
 class Rounded(Unreadable):
@@ -80,7 +82,9 @@ def is_record(kind: Any) -> bool:
         return False
     if kind.__module__.startswith("winsorlib.theory.") and kind.__name__ in _RECORDS:
         return True
-    return kind.__bases__ == (tuple,) and hasattr(kind, "_fields")
+    # A special method of its own, such as __contains__, changes what the operators mean.
+    special = {n for n, x in vars(kind).items() if n.startswith("__") and inspect.isfunction(x)}
+    return kind.__bases__ == (tuple,) and hasattr(kind, "_fields") and special <= _HARMLESS
 
 
 def parts_of(value: Any) -> list[Any] | None:

@@ -5,7 +5,7 @@ import builtins
 import contextlib
 import numbers
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -71,6 +71,14 @@ def _key(number: Any) -> tuple[bool, Any]:
     return isinstance(number, float), size
 
 
+def _compared(exact: Any, given: Any) -> Iterator[tuple[Any, bool]]:
+    """Yield the key of each float or rounded number that Python got, and whether it is exact."""
+    if isinstance(given, float) or (isinstance(given, numbers.Number) and not agree(exact, given)):
+        yield _key(given), agree(exact, given)
+    for pair in zip(parts_of(exact) or (), parts_of(given) or (), strict=True):
+        yield from _compared(*pair)
+
+
 def _is_whole_float(value: Any) -> bool:
     return isinstance(value, float) and value.is_integer()
 
@@ -87,8 +95,7 @@ class OuterNumbers(Evaluator):
         self.places: list[Surroundings] = []
         #: How often a function of the user's has been read.
         self.users_calls = 0
-        #: What each formula in sight gives in Python, and whether that is its exact value.
-        self._made: dict[ast.AST | None, tuple[Any, bool] | None] = {}
+        self._made: dict[tuple[Any, ...], list[tuple[Any, bool]]] = {}
 
     def scope_of(self, around: Surroundings, unbound: Iterable[str] = ()) -> Scope:
         """Return the scope outside a function."""
@@ -192,8 +199,8 @@ class OuterNumbers(Evaluator):
         if not given:
             return
         places = [*self.places, *map(surroundings_of, users_frames())]
-        made = [self._result(*text) for place in places for text in place.arithmetic()]
-        typed, rounded = ({m[0] for m in made if m and m[1] is flag} for flag in (True, False))
+        made = [m for place in places for text in place.arithmetic() for m in self._results(*text)]
+        typed, rounded = ({key for key, is_exact in made if is_exact is x} for x in (True, False))
         sees_all = not is_domain and all(place.is_whole for place in places)
         for number in given:
             key = _key(number)
@@ -202,17 +209,17 @@ class OuterNumbers(Evaluator):
             if sees_all and _is_whole_float(number) and key not in typed:
                 raise Rounded(f"{not_exact(number)}; if it is exactly {number:.0f}, pass an int")
 
-    def _result(self, node: Any, around: Surroundings) -> tuple[Any, bool] | None:
+    def _results(self, node: Any, around: Surroundings) -> list[tuple[Any, bool]]:
         if isinstance(node, ast.Constant) and type(node.value) is not float:
-            return _key(node.value), True
-        if node not in self._made:
-            self._made[node], names = None, around.names
+            return [(_key(node.value), True)]
+        if (key := (node, *around.own)) not in self._made:
+            self._made[key], names = [], around.names
 
             def look_up(name: str) -> Any:
                 # A whole float must not vouch for itself, as in 1 * x.
                 return None if _is_whole_float(names[name]) else plain(names[name])
 
             with contextlib.suppress(Exception):
-                exact, again = self._both_ways(node, Scope({}, look_up, around.source), names)
-                self._made[node] = _key(again), agree(exact, again)
-        return self._made[node]
+                both = self._both_ways(node, Scope({}, look_up, around.source), names)
+                self._made[key] = list(_compared(*both))
+        return self._made[key]

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from importlib.util import resolve_name
 from types import CodeType, FrameType
 from typing import Any, NamedTuple, TypeAlias
+from unicodedata import normalize
 
 from winsorlib.inequalities.reading import vocabulary
 from winsorlib.inequalities.reading.constants import is_from_floats
@@ -21,6 +22,7 @@ from winsorlib.inequalities.reading.source import Source, parsed, source_of, spa
 _NOT_THE_USERS = (os.path.dirname(os.__file__) + os.sep, "<frozen")
 _FUNCTIONS = {*vocabulary.MATHEMATICS, *vocabulary.PYTHON, "Fraction"}
 _PLAIN = ast.Constant | ast.Name | ast.Attribute | ast.BinOp | ast.UnaryOp
+_PLAIN |= ast.ListComp | ast.List | ast.Tuple | ast.Compare | ast.IfExp | ast.Subscript
 
 
 class Surroundings(NamedTuple):
@@ -45,7 +47,8 @@ class Surroundings(NamedTuple):
     def texts(self, name: str) -> Iterator["Text"]:
         """Yield each text that is assigned to a name, in a notebook's earlier cells too."""
         own = self.own if name in self.own else {}
-        cells = [parsed(cell) for cell in self.cells if name in cell and not own]
+        # Python takes ϕ and φ for one name.
+        cells = [parsed(c) for c in self.cells if not own and name in normalize("NFKC", c)]
         for source in cells or [self.source]:
             for node in source.assignments(name, self.line if own else None):
                 if isinstance(node, ast.ImportFrom):
@@ -146,7 +149,7 @@ def _formulas(tree: ast.AST, line: int) -> list[ast.AST]:
         pending += ast.iter_child_nodes(node)
         parts = (part for part in ast.walk(node) if isinstance(part, ast.expr))
         is_number = isinstance(node, ast.Constant) and type(node.value) in (int, float)
-        if (is_number or isinstance(node, ast.BinOp | ast.Call)) and all(
+        if (is_number or isinstance(node, ast.BinOp | ast.Call | ast.ListComp)) and all(
             isinstance(part, _PLAIN) or _called(part) in _FUNCTIONS for part in parts
         ):
             found.append(node)

@@ -116,12 +116,14 @@ def _assigned(name: str, target: ast.expr, value: Any) -> Iterator[ast.AST | Non
         for text in (value, None):  # The whole no longer has a text.
             yield from _assigned(name, target.value, text)
     elif isinstance(target, ast.Tuple | ast.List):
-        is_paired = len(getattr(value, "elts", ())) == len(target.elts)
+        given, count = getattr(value, "elts", ()), len(target.elts)
+        is_paired = len(given) == count and not any(isinstance(x, ast.Starred) for x in given)
         for i, part in enumerate(target.elts):
+            place = i - count * any(isinstance(x, ast.Starred) for x in target.elts[:i])
             item = value and ast.copy_location(
-                ast.Subscript(value, ast.Constant(i), ast.Load()), value
+                ast.Subscript(value, ast.Constant(place), ast.Load()), value
             )
-            yield from _assigned(name, part, value.elts[i] if is_paired else item)
+            yield from _assigned(name, part, given[i] if is_paired else item)
 
 
 def _first_line(node: Any) -> int:

@@ -201,7 +201,7 @@ class Text:
     def joins(self, left: str, right: str) -> bool:
         """Return whether two factors can stand side by side without a dot."""
         if re.fullmatch(r"−?[\d.]+", left):
-            return not right[0].isdigit() and left not in ("1", "−1", "0")
+            return not re.match(r"\d|[eE]\d", right) and left not in ("1", "−1", "0")
         return (
             right[0] == "("
             and bool(re.search(r"(\)|[⁰¹²³⁴-⁹]|^−?\d*[a-z])$", left))
@@ -322,7 +322,10 @@ def in_symbols(sentence: str) -> str:
             return name[0]
         return factor + letter + index.translate(_LOWERED) + _SIGNS.get(sign, "")
 
-    return _NAME.sub(symbol, _RATIO.sub(r"(\1/\2)", sentence))
+    sentence = _RATIO.sub(r"(\1/\2)", sentence)
+    symbols = {name[0]: symbol(name) for name in _NAME.finditer(sentence)}
+    # Two names, such as x1 and x_1, must not become one.
+    return _NAME.sub(symbol, sentence) if len({*symbols.values()}) == len(symbols) else sentence
 
 
 def relation_expr(relation: Relation) -> Expr:

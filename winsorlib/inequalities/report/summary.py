@@ -37,7 +37,10 @@ def conclude(search: Search, violation: Violation | None) -> Result:
     if violation:
         point, link = violation
         holds = False
-        is_long = any(hasattr(x, "_mpf_") for x in chain.values(point).values())
+        is_long = any(
+            hasattr(x, "_mpf_") or (isinstance(x, float) and float(f"{x:.15g}") != x)
+            for x in chain.values(point).values()
+        )
         place = "near" if is_long and not any(isinstance(x, Expr) for x in point) else "at"
         failure = _failure(search.gaps[point][link], link)
         summary = f"Counterexample {place} {chain.describe(point, 15)}: {failure}."

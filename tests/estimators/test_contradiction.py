@@ -55,6 +55,13 @@ def test_a_few_far_values_are_refused_at_every_n(function, hold, n, far):
         function(hold(np.append(X[:n], far)), sigma=1)
 
 
+@pytest.mark.parametrize("far", [np.inf, -np.inf])
+def test_an_infinite_value_is_noticed_whatever_the_number_of_bins(far):
+    check = SpreadCheck(m=2, level=5)
+    for n in range(2, 34):
+        assert check.refutes_tally(_spread.tally(np.append(X[:n], far), 0), 0, 1, 0), n
+
+
 @each_holder
 @each_function
 @pytest.mark.parametrize("n", [100, 2000, X.size])

@@ -46,7 +46,9 @@ class SpreadCheck(NamedTuple):
         """Do as `refutes` does, for one sample that has been tallied."""
         codes, counts = np.array(sorted(bins.items()), np.uint64).T
         ends = [((codes + np.uint64(i)) << np.uint64(_DROPPED_BITS)).view(float) for i in (0, 1)]
-        least, largest = np.fmin(*ends)[None], np.fmax(*ends)[None]  # the bin of ∞ ends at NaN
+        # The bin of ∞ ends at a signalling NaN, which fmin and fmax do not always skip.
+        ends[1] = np.where(np.isnan(ends[1]), ends[0], ends[1])
+        least, largest = np.minimum(*ends)[None], np.maximum(*ends)[None]
         one = np.array([centre]), np.array([sigma])
         return bool(self._refutes(least, largest, counts.astype(float), *one, outliers)[0])
 

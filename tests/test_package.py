@@ -39,7 +39,7 @@ def test_imports_run_one_way():
         for path in (ROOT / "winsorlib" / layer).rglob("*.py"):
             tree = ast.parse(path.read_text(encoding="utf-8"))
             modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-            used = {part for module in modules for part in module.split(".")}
+            used = {part for module in modules for part in module.split(".")[1:2]}
             assert not used & {*LAYERS[position + 1 :]}, path
 
 

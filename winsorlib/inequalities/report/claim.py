@@ -22,7 +22,7 @@ from winsorlib.inequalities.report.result import Claim
 
 #: How many cases of a claim and of its proof are written out.
 SHOWN_CASES = 3
-_LINE_LENGTH, _LONG, _WORTH_A_NAME = 60, 150, 8
+_LINE_LENGTH, _LONG, _WORTH_A_NAME = 48, 150, 8
 
 Domains = Mapping[str, Domain]
 

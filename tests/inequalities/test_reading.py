@@ -144,8 +144,9 @@ def test_no_function_of_the_users_is_run():
         return 0.5
 
     c = tolerance(0.1)
-    assert certify(lambda x: x * c <= 0.5, x=(0, 1))
-    assert calls == [0.1]
+    d = calls.append(1) or 0.5 if 0.1 * 3 > 0.3 else 0.5
+    assert certify(lambda x: x * c <= d, x=(0, 1))
+    assert calls == [0.1, 1]
 
 
 def test_two_lambdas_on_a_line_are_told_apart():
@@ -187,6 +188,14 @@ def twice(x):
     return sum(terms) + sum(terms)
 
 
+def made_in_a_branch(x):
+    c = 1
+    if x > 0:
+        c = 2
+        return Pair(lambda: c, 0)
+    raise ValueError
+
+
 def feeding_itself(x):
     for term in (x for _ in range(3)):
         x = x + term
@@ -214,6 +223,8 @@ def feeding_itself(x):
         (aliased, "in place"),
         (twice, "only once"),
         (feeding_itself, "generator"),
+        (lambda x: sum(p.low() for p in (Pair(lambda: k * x, 0) for k in (1, 2))), "generator"),  # noqa: B023
+        (lambda x: made_in_a_branch(x).low(), "in a branch"),
     ],
 )
 def test_what_is_not_on_the_list_is_refused_with_its_line(side, words):
@@ -255,6 +266,7 @@ def unused_in_a_branch(x):
         lambda x: (1, 1 / x)[0] == 1,
         lambda x: False & (1 / x > 0) or True,
         lambda x: theory.f_inverse(x, 1) > 0,
+        lambda x: theory.Constants(1, 2, m=x).a > 0,
     ],
 )
 def test_a_function_that_raises_somewhere_is_not_proved(claim):
@@ -383,12 +395,15 @@ WAYS = [
         ("1 - tiny", "refused"),
         ("0.5 + tiny", "refused"),
         ("math.cos(tiny)", "refused"),
+        ("0.5 + small", "refused"),
+        ("whole(0.29 * hundred)", "refused"),
         ("2 / 2", True),
         ("0.5", False),
     ],
 )
 def test_it_does_not_matter_by_which_way_a_number_comes(tmp_path, way, number, verdict):
     script = "import math\nfrom collections import namedtuple\n"
+    script += "from math import floor as whole\nsmall, hundred = math.exp(-50), 1e2\n"
     script += f"from winsorlib.inequalities import certify\ntiny = 1e-17\n{way.format(number)}"
     (path := tmp_path / "script.py").write_text(script)
     # In a thread of its own, the script does not have the numbers of this file in sight.
@@ -447,6 +462,13 @@ def test_in_a_notebook_a_later_cell_replaces_an_earlier_one(cells, is_read):
     else:
         with pytest.raises(TypeError, match="computed in floats"):
             certify(claim, x=(0, 1))
+
+
+def test_an_assignment_under_a_magic_is_seen():
+    cell = "get_ipython().run_cell_magic('time', '', 'n = int(0.3 / 0.1)')"
+    claim = eval("lambda x: x * n < 3", {"_ih": [cell], "get_ipython": None, "n": 2})
+    with pytest.raises(TypeError, match="computed in floats"):
+        certify(claim, x=(0, 1))
 
 
 def test_a_file_that_changed_after_its_import_is_not_believed(tmp_path, monkeypatch):

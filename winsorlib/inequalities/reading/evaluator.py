@@ -5,6 +5,7 @@ formula with an ``if``.
 """
 
 import ast
+import dataclasses
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
@@ -507,10 +508,11 @@ def after(unused: Sequence[Expr], value: Expr) -> Expr:
 
 def _without_functions(value: Any) -> Any:
     """Refuse an inner function where the names that it sees may have changed."""
-    if isinstance(value, Function | Once):
+    held = value.fields if type(value) is values.Record else value
+    if type(held) is Once or (dataclasses.is_dataclass(held) and not isinstance(held, type)):
         raise Unreadable("a function or a generator is made in a branch or a generator")
-    if type(value) in (tuple, list, dict):
-        for item in value.values() if type(value) is dict else items(value):
+    if type(held) in (tuple, list, dict):
+        for item in held.values() if type(held) is dict else items(held):
             _without_functions(item)
     return value
 

@@ -26,6 +26,7 @@ from winsorlib.inequalities.reading.sight import (
     Surroundings,
     Text,
     is_library,
+    is_safe_to_run,
     surroundings_of,
     users_frames,
 )
@@ -93,8 +94,8 @@ class OuterNumbers(Evaluator):
         self._outer: dict[tuple[int, Source, str], tuple[object, Any] | None] = {}
         #: The places of the functions that have been read.
         self.places: list[Surroundings] = []
-        #: How often a function of the user's has been read.
-        self.users_calls = 0
+        #: A second reader, for the formulas in sight. It does not look around in its turn.
+        self._helper: OuterNumbers | None = None
         self._made: dict[tuple[Any, ...], list[tuple[Any, bool]]] = {}
 
     def scope_of(self, around: Surroundings, unbound: Iterable[str] = ()) -> Scope:
@@ -172,8 +173,7 @@ class OuterNumbers(Evaluator):
         return _Reread(source, exact, is_same, is_closed, misleads, is_lost, is_rounded)
 
     def _both_ways(self, node: Any, scope: Scope, names: dict[str, Any]) -> tuple[Any, Any]:
-        """Return the exact value of a text, and Python's unless a user's function would run."""
-        calls = self.users_calls
+        """Return the exact value of a text, and Python's if it is safe to run."""
         before, powers = (self._place, self.stops_at_errors, self.work), self.huge_powers
         self.stops_at_errors, self.work = False, max(self.work, MAX_OPERATIONS - _MAX_TEXT_WORK)
         try:
@@ -184,7 +184,7 @@ class OuterNumbers(Evaluator):
             raise exact
         if self.huge_powers > powers:
             raise TooLong("Python would work out a huge power")
-        if self.users_calls > calls:  # In floats it might take a branch that has a side effect.
+        if not is_safe_to_run(node, names):
             return exact, _NOT_RUN
         with warnings.catch_warnings(action="ignore"):
             code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
@@ -196,7 +196,9 @@ class OuterNumbers(Evaluator):
         It does not matter by which way they came. Rounding mostly ends in a whole float, as in
         1 − 10⁻¹⁷, so such a float must be found typed; but a domain may be data.
         """
-        if not given:
+        if self._helper is self and any(map(_is_whole_float, given)):
+            raise Unreadable("a whole float must not vouch for itself, as in 1 * x")
+        if self._helper is self or not given:
             return
         places = [*self.places, *map(surroundings_of, users_frames())]
         made = [m for place in places for text in place.arithmetic() for m in self._results(*text)]
@@ -213,13 +215,10 @@ class OuterNumbers(Evaluator):
         if isinstance(node, ast.Constant) and type(node.value) is not float:
             return [(_key(node.value), True)]
         if (key := (node, *around.own)) not in self._made:
-            self._made[key], names = [], around.names
-
-            def look_up(name: str) -> Any:
-                # A whole float must not vouch for itself, as in 1 * x.
-                return None if _is_whole_float(names[name]) else plain(names[name])
-
+            helper = self._helper = self._helper or type(self)()
+            helper._helper, self._made[key], names = helper, [], around.names
             with contextlib.suppress(Exception):
-                both = self._both_ways(node, Scope({}, look_up, around.source), names)
-                self._made[key] = list(_compared(*both))
+                if is_safe_to_run(node, names):
+                    both = helper._both_ways(node, helper.scope_of(around), names)
+                    self._made[key] = list(_compared(*both))
         return self._made[key]

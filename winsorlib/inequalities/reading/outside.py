@@ -91,7 +91,6 @@ class Reader(OuterNumbers):
             name = getattr(function, "__name__", None) or values.kind_of(function)
             advice = _INSTEAD.get(name, "write it with the functions that the API lists")
             raise Unreadable(f"{name} is not on its list of functions; {advice}")
-        self.users_calls += not is_library(home)
         if function not in self._functions:
             self._functions[function] = self._function(function)
         return self.call(self._functions[function], arguments, options)
@@ -102,12 +101,14 @@ class Reader(OuterNumbers):
             fields = signature.bind(*arguments, **options).arguments
         except TypeError as error:
             raise Unreadable(f"{kind.__name__}: {error}") from None
+        is_ours = is_library(kind.__module__)
         for name, parameter in signature.parameters.items():
             if name not in fields:
                 default = parameter.default
-                is_ours = is_library(kind.__module__)
                 fields[name] = plain(default) if is_ours else self.as_typed(default, ())
-            if dataclasses.is_dataclass(kind):
+            if dataclasses.is_dataclass(kind) or (
+                is_ours and name == "m" and fields[name] is not None
+            ):
                 self.note(vocabulary.parameter(name, fields[name]))
         return Record(kind, fields)
 

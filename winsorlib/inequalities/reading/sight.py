@@ -10,19 +10,20 @@ import os
 import sys
 from collections.abc import Iterator
 from importlib.util import resolve_name
-from types import CodeType, FrameType
+from types import CodeType, FrameType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from mpmath import MPContext
+
 from winsorlib.inequalities.reading import vocabulary
 from winsorlib.inequalities.reading.constants import is_from_floats
-from winsorlib.inequalities.reading.objects import LIBRARIES
+from winsorlib.inequalities.reading.objects import LIBRARIES, is_record
 from winsorlib.inequalities.reading.source import Source, parsed, source_of, spans
 
 _NOT_THE_USERS = (os.path.dirname(os.__file__) + os.sep, "<frozen")
-_FUNCTIONS = {*vocabulary.MATHEMATICS, *vocabulary.PYTHON, "Fraction"}
 _PLAIN = ast.Constant | ast.Name | ast.Attribute | ast.BinOp | ast.UnaryOp
-_PLAIN |= ast.ListComp | ast.List | ast.Tuple | ast.Compare | ast.IfExp | ast.Subscript
+_PLAIN |= ast.ListComp | ast.List | ast.Tuple | ast.Compare | ast.IfExp | ast.Subscript | ast.Call
 
 
 class Surroundings(NamedTuple):
@@ -37,7 +38,7 @@ class Surroundings(NamedTuple):
     def cells(self) -> list[str]:
         """The cells that a notebook has run."""
         found = self.shared.get("_ih") if "get_ipython" in self.shared else None
-        return found or []
+        return [text for cell in found or () for text in (cell, *_under_magics(cell))]
 
     @property
     def is_whole(self) -> bool:
@@ -131,6 +132,26 @@ def texts_in(module: Any, name: str) -> Iterator[Text]:
         yield from Surroundings({}, vars(module), source, 0).texts(name)
 
 
+def is_safe_to_run(node: ast.AST, names: dict[str, Any]) -> bool:
+    """Return whether a text calls only known functions, also in the branches that floats take."""
+
+    def resolved(part: ast.expr) -> Any:
+        if not isinstance(part, ast.Attribute):
+            return names.get(getattr(part, "id", ""))
+        owner = resolved(part.value)
+        return isinstance(owner, ModuleType | MPContext) and getattr(owner, part.attr, None)
+
+    called = (resolved(part.func) for part in ast.walk(node) if isinstance(part, ast.Call))
+    return all(vocabulary.meaning(f) or f is dict or is_record(f) for f in called)
+
+
+def _under_magics(cell: str) -> list[str]:
+    """Return the code under `%%time` and its like, which a notebook has turned into a string."""
+    nodes = ast.walk(parsed(cell).tree) if "_magic(" in cell else ()
+    calls = (n for n in nodes if isinstance(n, ast.Call) and str(_called(n)).endswith("_magic"))
+    return [str(getattr(last, "value", "")) for call in calls for last in call.args[-1:]]
+
+
 def _called(node: ast.AST) -> str | None:
     function = node.func if isinstance(node, ast.Call) else None
     return getattr(function, "id", None) or getattr(function, "attr", None)
@@ -150,7 +171,7 @@ def _formulas(tree: ast.AST, line: int) -> list[ast.AST]:
         parts = (part for part in ast.walk(node) if isinstance(part, ast.expr))
         is_number = isinstance(node, ast.Constant) and type(node.value) in (int, float)
         if (is_number or isinstance(node, ast.BinOp | ast.Call | ast.ListComp)) and all(
-            isinstance(part, _PLAIN) or _called(part) in _FUNCTIONS for part in parts
+            isinstance(part, _PLAIN) for part in parts
         ):
             found.append(node)
     return found

@@ -371,9 +371,9 @@ def test_an_edit_during_the_run_is_not_credited_with_its_output(scratch, tmp_pat
 
 def test_a_true_inequality_never_stands_above_a_counterexample(visit):
     page = visit("11-workshop")
-    mine, below = cell_with(page, "def biased_coin("), cell_with(page, "biased_coin(2 * s")
+    mine, below = cell_with(page, "def f(x)"), cell_with(page, "def above_its_tangents(")
     stored = below.locator(".cell_output").inner_text()
-    mine.get_by_role("textbox").fill("def biased_coin(t):\n    return t + 1, t")
+    mine.get_by_role("textbox").fill("def f(x):\n    return -x")
     expect(out_of_date(below)).to_be_visible()
     assert "Counterexample" in run(below).inner_text()
     press(mine, "Reset")

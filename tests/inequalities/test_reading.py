@@ -425,6 +425,12 @@ def test_the_variables_of_a_running_function_are_seen():
         check(0.07)
 
 
+def test_a_container_gives_the_functions_that_it_holds_now():
+    pairs = [(math.exp, 0.5), (math.sqrt, 0.5)]
+    pairs.reverse()
+    assert certify(lambda x: pairs[0][0](x) >= pairs[0][1], x=(0, 1)).holds is False
+
+
 def test_a_dict_keeps_its_own_order():
     weights = {"b": 0.75, "a": 0.25}
     assert certify(lambda x: list(weights.values())[0] > x, x=[0.5])  # noqa: RUF015

@@ -96,16 +96,16 @@ def parts_of(value: Any) -> list[Any] | None:
     return list(vars(value).values()) if is_record(type(value)) else None
 
 
-def numbers_in(value: Any) -> Iterator[Any]:
-    """Yield all numbers in an object."""
-    if isinstance(value, numbers.Number):
+def leaves_of(value: Any) -> Iterator[Any]:
+    """Yield all in an object that has no parts."""
+    if (parts := parts_of(value)) is None:
         yield value
-    for part in parts_of(value) or ():
-        yield from numbers_in(part)
+    for part in parts or ():
+        yield from leaves_of(part)
 
 
 def is_identical(first: Any, second: Any) -> bool:
-    """Return whether two Python objects are equal, with the same types and in the same order."""
+    """Return whether two objects are equal in types, order and values, apart from functions."""
     if type(first) is not type(second):
         return False
     parts, others = parts_of(first), parts_of(second)

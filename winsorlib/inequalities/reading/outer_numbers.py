@@ -15,9 +15,9 @@ from winsorlib.inequalities.reading.objects import (
     Rounded,
     agree,
     is_identical,
+    leaves_of,
     never_changes,
     not_exact,
-    numbers_in,
     parts_of,
     plain,
 )
@@ -132,12 +132,15 @@ class OuterNumbers(Evaluator):
         """
         if not (isinstance(value, numbers.Number) or parts_of(value) is not None):
             return plain(value)
-        inexact = [x for x in numbers_in(value) if not isinstance(x, numbers.Rational)]
+        given = [x for x in leaves_of(value) if isinstance(x, numbers.Number)]
+        inexact = [x for x in given if not isinstance(x, numbers.Rational)]
         found = _not_replaced([self._reread(node, around, value) for node, around in texts])
         exact = [one.exact for one in found if one.is_same]
         has_items = parts_of(value) is not None
         misleads = any(one.misleads and (one.is_same or has_items) for one in found)
-        is_certain = trust == "call" or all(one.is_closed for one in found)
+        # Nothing shows that a function in an old text is still the one in the object.
+        has_functions = any(map(callable, leaves_of(value)))
+        is_certain = trust == "call" or (not has_functions and all(x.is_closed for x in found))
         is_one = exact and all(other == exact[0] for other in exact)
         if inexact and is_certain and is_one and (trust or not misleads):
             return exact[0]
@@ -148,7 +151,7 @@ class OuterNumbers(Evaluator):
         if misleads or is_rounded or is_lost:
             raise Rounded(not_exact([*inexact, value][0]))
         if not exact:
-            self._look_around(list(numbers_in(value)), is_domain=trust == "call")
+            self._look_around(given, is_domain=trust == "call")
         return plain(value)
 
     def _reread(self, node: Any, around: Surroundings, value: Any) -> _Reread:

@@ -9,6 +9,7 @@ import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 from fractions import Fraction
 from math import ceil, comb, factorial, floor
 from typing import NamedTuple
@@ -86,6 +87,7 @@ TRUE = [
     lambda x: sorted([x, 3, 0])[1] == x and (x > 0) & (x < 3),
     lambda x: -7 // 2 == -4 and -7 % 2 == 1 and int(-x / 4) == 0,
     lambda x: {k: x**k / 10 for k in range(3)}[2] == 0.1 * x * x,
+    lambda x: list(asdict(theory.Tuning(9, delta=x / 3)).values())[1] == 0,
     late_binding,
 ]
 
@@ -109,6 +111,7 @@ def test_a_list_has_the_items_that_its_text_gives_exactly():
     pairs = certify(lambda t: t[0] < 0.3, t=[(k * 0.1, k) for k in range(9) if k * 0.1 <= 0.3])
     assert pairs.counterexample == {"t": (Fraction(3, 10), 3)}
     assert certify(lambda p: p > 0.3, p=[k * 0.1 for k in range(9) if k * 0.1 > 0.3])
+    assert certify(lambda p: p > 0.3, p=[0.1 + 0.2]).counterexample == {"p": Fraction(3, 10)}
     close = certify(lambda p: p.low <= p.high, p=[Pair(1 + 1e-20, 1)])
     assert close.counterexample == {"p": Pair(1 + Fraction(1, 10**20), 1)}
     assert "p = (low: 1.00000000000000000001, high: 1)" in close.claim
@@ -316,6 +319,8 @@ result = certify(lambda x: x <= c, x=(0, {}))
         ("a, *b, c = 0, 0, 1.0, 1 - 1e-17", 1, "refused"),
         ("a, *b, c = 0, 0, 1.0, 0.5", 1, False),
         ("for c in [math.floor(p * 100) for p in (0.57,)]: range(c)", 1, "refused"),
+        ("c = int(special.comb(100, 50))", 1, "refused"),
+        ("c = round(math.exp(50))", 1, "refused"),
         ("c = 0.07; c = math.ceil(c * 100)", 8, "refused"),
         ("p = 0.07; c = math.ceil(p * special.expit([0] * 100).size)", 8, "refused"),
         ("data = special.expit([0.5, 1.5]); c = len(data)", 2, True),

@@ -209,6 +209,7 @@ def test_different_things_are_written_differently():
 
 def test_a_number_is_not_written_as_its_simple_neighbour():
     assert "x ≤ 1 − 10⁻⁴⁵" in certify(lambda x: x < 1, x=(0, 1 - 1e-45)).summary
+    assert "x − (1 − 10⁻⁵⁰)·x" in certify(lambda x: x + (1e-50 - 1) * x > 0, x=(1, 2)).claim
     assert "1001 = 1001" in certify(lambda n: n != 1001, n=range(2000)).summary
 
 

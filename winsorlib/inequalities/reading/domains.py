@@ -11,10 +11,10 @@ import mpmath
 from winsorlib.inequalities.kernel.claims import Interval, around
 from winsorlib.inequalities.kernel.comparisons import compare_constants
 from winsorlib.inequalities.kernel.expression import Expr, Relation, bit_size
-from winsorlib.inequalities.reading.constants import worked_out
+from winsorlib.inequalities.reading.constants import exact_form, worked_out
 from winsorlib.inequalities.reading.notation import parse_interval
 from winsorlib.inequalities.reading.numbers import to_fraction
-from winsorlib.inequalities.reading.objects import agree, as_object, plain
+from winsorlib.inequalities.reading.objects import agree, as_object, leaves_of, plain
 from winsorlib.inequalities.reading.values import Unreadable, as_number, is_number, simplest
 
 
@@ -56,7 +56,9 @@ def parse(name: str, given: Any, as_typed: Callable[[], Any], *, may_be_rounded:
             if not exact:
                 raise ValueError("it is empty, if its text is read exactly")
             # In floats, the text may have given other values, or more or fewer of them.
-            return Listed(given if agree(exact, given) else as_object(exact), exact)
+            is_long = any(isinstance(x, float) and not exact_form(x) for x in leaves_of(given))
+            is_kept = agree(exact, given) and (may_be_rounded or not is_long)
+            return Listed(given if is_kept else as_object(exact), exact)
         low, high = (None if type(end) is float else as_number(end) for end in exact)
         return _checked(Interval(low, high, not low, not high))
     except (ValueError, OverflowError) as error:

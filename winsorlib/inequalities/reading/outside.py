@@ -110,7 +110,7 @@ class Reader(OuterNumbers):
                 is_ours and name == "m" and fields[name] is not None
             ):
                 self.note(vocabulary.parameter(name, fields[name]))
-        return Record(kind, fields)
+        return Record(kind, {name: fields[name] for name in signature.parameters})
 
     def attribute(self, owner: Any, name: str) -> Any:
         """Return ``owner.name``."""

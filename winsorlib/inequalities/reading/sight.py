@@ -22,6 +22,7 @@ from winsorlib.inequalities.reading.objects import LIBRARIES, is_record
 from winsorlib.inequalities.reading.source import Source, parsed, source_of, spans
 
 _NOT_THE_USERS = (os.path.dirname(os.__file__) + os.sep, "<frozen")
+_ROUNDINGS = ("floor", "ceil", "int", "trunc", "round", "rint", "astype", "int64")
 _PLAIN = ast.Constant | ast.Name | ast.Attribute | ast.BinOp | ast.UnaryOp
 _PLAIN |= ast.ListComp | ast.List | ast.Tuple | ast.Compare | ast.IfExp | ast.Subscript | ast.Call
 
@@ -71,16 +72,16 @@ class Surroundings(NamedTuple):
         """Return whether floats may have gone into a text, also by way of the numbers it names."""
         pending: list[Text] = [(node, self)]
         seen = set[str]()
-        rounds = any(_called(part) in ("floor", "ceil", "int") for part in ast.walk(node))
         while pending:
             text, around = pending.pop()
             for part in ast.walk(text) if text else ():
-                if isinstance(part, ast.Div) or type(getattr(part, "value", None)) is float:
+                is_float = type(getattr(part, "value", None)) is float
+                if is_float or isinstance(part, ast.Div) or _called(part) in _ROUNDINGS:
                     return True
                 if isinstance(part, ast.Name) and part.id not in seen:
                     seen.add(part.id)
                     value = around.names.get(part.id)
-                    if is_from_floats(value) or (rounds and value is None):
+                    if is_from_floats(value):
                         return True
                     pending += around.texts(part.id) if isinstance(value, numbers.Number) else ()
         return False

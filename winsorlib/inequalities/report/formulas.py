@@ -148,8 +148,9 @@ class Text:
         is_exact = not any(context.flags[f] for f in context.flags if f.__name__ == "Inexact")
         plain = max(size.numerator, size.denominator) < short
         if not (is_exact or plain) and len(decimal.as_tuple().digits) < _MAX_DIGITS // 2:
-            near = Fraction(decimal) * (1 if value > 0 else -1)  # 1 − 10⁻⁴⁵ must not look like 1.
-            return self._written(Expr("add", number(near), number(value - near)))
+            near = Fraction(decimal)  # 1 − 10⁻⁴⁵ must not look like 1.
+            parts = Expr("add", number(near), number(size - near))
+            return self._written(parts if value > 0 else Expr("neg", parts))
         if (
             plain
             and size.denominator > 1

@@ -199,6 +199,14 @@ def made_in_a_branch(x):
     raise ValueError
 
 
+def yielding_nothing(x):
+    def terms(n):
+        for k in range(n):
+            yield x**k
+
+    return not terms(0)
+
+
 def feeding_itself(x):
     for term in (x for _ in range(3)):
         x = x + term
@@ -226,6 +234,9 @@ def feeding_itself(x):
         (aliased, "in place"),
         (twice, "only once"),
         (feeding_itself, "generator"),
+        (lambda x: sum(b for b in [x] for b in (b + k for k in [1, 1])), "generator"),
+        (yielding_nothing, "yield"),
+        (functools.wraps(count)(functools.cache(lambda x: -x)), "not on its list"),
         (lambda x: sum(p.low() for p in (Pair(lambda: k * x, 0) for k in (1, 2))), "generator"),  # noqa: B023
         (lambda x: made_in_a_branch(x).low(), "in a branch"),
     ],

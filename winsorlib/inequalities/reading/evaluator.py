@@ -309,7 +309,8 @@ class Evaluator:
 
         def turns(depth: int) -> Iterator[Scope]:
             loop = loops[depth]
-            for item in items(self.value(loop.iter, inner if depth else scope, may_be_once=True)):
+            found = self.value(loop.iter, inner if depth else scope, may_be_once=True)
+            for item in _settled(found) if depth else items(found):
                 self._assign(loop.target, item, inner)
                 if all(values.known(decided(self.value(test, inner))) for test in loop.ifs):
                     yield from turns(depth + 1) if loops[depth + 1 :] else [inner]
@@ -332,6 +333,9 @@ class Evaluator:
         return Once(_without_functions(self._ListComp(node, scope)), True)
 
     def _Lambda(self, node: ast.Lambda | ast.FunctionDef, scope: Scope) -> Function:
+        for part in ast.walk(node):
+            if isinstance(part, ast.Yield | ast.YieldFrom):  # Even unreached, it makes a generator.
+                self._refuse(part)
         defaults = {name: self.value(text, scope) for name, text in default_nodes(node).items()}
         return Function(node.args, body_of(node), defaults.__getitem__, scope)
 
@@ -398,10 +402,7 @@ class Evaluator:
                     else:
                         self._assign_by_branch(answer, node, scope)
                 case ast.For(target, sequence, body, []):
-                    found = self.value(sequence, scope, may_be_once=True)
-                    if type(found) is Once and found.is_lazy:
-                        raise Unreadable("a loop may change what its generator sees; write a list")
-                    for item in items(found)[::-1]:
+                    for item in _settled(self.value(sequence, scope, may_be_once=True))[::-1]:
                         pending += [*body[::-1], (target, item)]
                 case ast.With([ast.withitem(manager, None)], body) if self.sets_precision(
                     manager, scope
@@ -504,6 +505,13 @@ class Evaluator:
 def after(unused: Sequence[Expr], value: Expr) -> Expr:
     """Return a value that is defined only where some other parts are."""
     return Expr("after", *map(as_number, unused), value) if unused else value
+
+
+def _settled(sequence: Any) -> Sequence[Any]:
+    """Return the items for a loop that assigns names in their scope."""
+    if type(sequence) is Once and sequence.is_lazy:
+        raise Unreadable("a loop may change what its generator sees; write a list")
+    return items(sequence)
 
 
 def _without_functions(value: Any) -> Any:

@@ -4,6 +4,7 @@ import ast
 import contextlib
 import dataclasses
 import functools
+import gc
 import inspect
 import math
 from types import CodeType, FunctionType, ModuleType
@@ -71,7 +72,7 @@ class Reader(OuterNumbers):
             return values.Once(list(function(*arguments)))
         if function is dict and not arguments:
             return options
-        if _precision.is_precise(function) or type(function) is _CACHE:
+        if _precision.is_precise(function) or _is_cache(function):
             return self.call(function.__wrapped__, arguments, options)
         if function is _replaced and len(arguments) == 1:
             return self._record(arguments[0].kind, [], arguments[0].fields | options)
@@ -149,6 +150,12 @@ class Reader(OuterNumbers):
 class _Method:
     function: Any
     owner: Any
+
+
+def _is_cache(function: Any) -> bool:
+    """Return whether this is a cache of its ``__wrapped__``, which `wraps` may have replaced."""
+    held = gc.get_referents(function) if type(function) is _CACHE else ()
+    return any(part is function.__wrapped__ for part in held)
 
 
 def _replaced() -> None:

@@ -43,6 +43,13 @@ def test_imports_run_one_way():
             assert not used & {*LAYERS[position + 1 :]}, path
 
 
+def test_the_manual_gives_the_size_of_the_kernel():
+    files = (ROOT / "winsorlib/inequalities/kernel").glob("*.py")
+    lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)
+    manual = (ROOT / "book/reference/api.md").read_text("utf-8")
+    assert f"which has {round(lines, -2):,} lines" in manual
+
+
 def test_the_readme_example():
     readme = (ROOT / "README.md").read_text("utf-8")
     example = "".join(re.findall(r"```pycon\n(.*?)```", readme, re.S))

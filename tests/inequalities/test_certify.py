@@ -4,7 +4,7 @@ import threading
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mpmath import mp
 
@@ -18,7 +18,8 @@ def exact(value):
     if isinstance(value, mp.mpf):
         sign, mantissa, exponent, _ = value._mpf_
         return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
-    return Fraction(value)
+    is_short = isinstance(value, float) and float(f"{value:.10g}") == value
+    return Fraction(str(value) if is_short else value)  # as certify reads it
 
 
 def polynomial(coefficients, x):
@@ -27,6 +28,11 @@ def polynomial(coefficients, x):
 
 @settings(max_examples=25)
 @given(st.lists(FRACTIONS, min_size=4, max_size=4), FRACTIONS.filter(bool), MARGINS)
+@example(
+    numbers=[Fraction(0)] * 3 + [Fraction(-89, 10)],
+    scale=Fraction(13, 2),
+    margin=Fraction(-1, 10**25),
+)
 def test_cubics_against_their_exact_minimum(unaided, numbers, scale, margin):
     # The derivative is scale·(x − a)(x − b), so the minimum is at a, at b or at an end.
     a, b, low, high = *numbers[:2], *sorted(numbers[2:])

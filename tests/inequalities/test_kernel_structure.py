@@ -53,11 +53,3 @@ def test_the_prover_has_no_import_cycle():
     graph = {module: imports(module) for module in MODULES if within(PROVER, module)}
     order = list(graphlib.TopologicalSorter(graph).static_order())
     assert order.index(f"{KERNEL}.rules") < order.index(PROVER)
-
-
-def test_the_manual_gives_the_size_of_the_kernel():
-    root = Path(__file__).parents[2]
-    files = (root / "winsorlib/inequalities/kernel").glob("*.py")
-    lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)
-    manual = (root / "book/reference/api.md").read_text("utf-8")
-    assert f"which has {round(lines, -2):,} lines" in manual

@@ -75,7 +75,8 @@ class Result:
         False if there is a counterexample, and None if the matter is undecided. From `probe`,
         True means that no counterexample was found. From `certify`, it means that there is none.
     counterexample
-        The value of each variable at a point where a link fails, or None.
+        The value of each variable at a point where a link fails, or None. A short float, such as
+        0.1, stands for that decimal.
     links
         The tightest point of each link among those tried, in order. With a proof, few are tried.
     points

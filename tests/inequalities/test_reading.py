@@ -88,6 +88,7 @@ TRUE = [
     lambda x: -7 // 2 == -4 and -7 % 2 == 1 and int(-x / 4) == 0,
     lambda x: {k: x**k / 10 for k in range(3)}[2] == 0.1 * x * x,
     lambda x: list(asdict(theory.Tuning(9, delta=x / 3)).values())[1] == 0,
+    lambda x, k=floor(0.29 * 100), ks=range(int(0.3 / 0.1)): k == 29 and len(ks) == 3,  # noqa: B008
     late_binding,
 ]
 

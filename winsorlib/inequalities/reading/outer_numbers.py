@@ -142,7 +142,7 @@ class OuterNumbers(Evaluator):
         has_functions = any(map(callable, leaves_of(value)))
         is_certain = trust == "call" or (not has_functions and all(x.is_closed for x in found))
         is_one = exact and all(other == exact[0] for other in exact)
-        if inexact and is_certain and is_one and (trust or not misleads):
+        if is_certain and is_one and (trust == "default" or (inexact and (trust or not misleads))):
             return exact[0]
         # A long Fraction looks like no other number, so it is the way to hand in a binary value.
         is_binary = type(value) is Fraction and value.denominator > 2**32

@@ -125,6 +125,11 @@ def test_a_hypothesis_that_names_no_variable_is_refused():
         certify(lambda x: x >= 0, x=(-1, 1), where=lambda *v: all(t >= 0 for t in v))
 
 
+def test_a_keyword_that_partial_has_fixed_is_no_variable():
+    with pytest.raises(TypeError, match="fixes c"):
+        certify(lambda x, c: x <= c, x=(0, 9), c=(1, 2), where=functools.partial(below, c=5))
+
+
 def test_a_named_tuple_with_operators_of_its_own_is_refused():
     class Interval(NamedTuple):
         low: int

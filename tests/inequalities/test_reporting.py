@@ -217,6 +217,7 @@ def test_a_number_is_not_written_as_its_simple_neighbour():
     ("claim", "domain", "words"),
     [
         (lambda x: x != 1, "(1 - 1e-17, 2)", "at x = 1:"),
+        (lambda x: x < 1 / 12347, "[0, 1/12347]", "at x = 1/12347:"),
         (lambda x: x != 0.1234567890123456, "(0, 1)", "near x = 0.123456789012346:"),
         (lambda x: x >= 1, "[1 - 1e-17, 2]", "has 1 > 1 - 1e-17"),
         (lambda x: x >= 1 / 3 + 1e-20, "(1/3, 1)", "at x = 1/3 + "),

@@ -68,6 +68,8 @@ def _arguments(role: str, function: Any, names: list[str], *, may_omit: bool = F
         if inspect.Parameter.VAR_POSITIONAL in kinds:
             raise TypeError(f"{role} gets its variables by name, so name them, or write **names")
         names = [name for name in names if name in signature.parameters]
+    if isinstance(function, functools.partial) and (both := function.keywords.keys() & {*names}):
+        raise TypeError(f"{role} fixes {', '.join(sorted(both))} by partial, but that has a domain")
     try:
         signature.bind(**dict.fromkeys(names))
     except TypeError as error:

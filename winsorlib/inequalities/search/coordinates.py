@@ -108,6 +108,8 @@ class Reals:
         if digits > 12 and len(short) < 8 and (rest := x - Fraction(short)):
             return f"{short} {'+' if rest > 0 else '-'} {number(to_mpf(abs(rest)))}"
         if x in (self.low, self.high):
+            if digits > 12 and x != Fraction(short) and bit_size(x) < 100:
+                return str(x)
             # An end of 1.999999 must not read as the 2 that it was chosen to avoid.
             return number(to_mpf(x), max(digits, 12) if bit_size(x) < 100 else digits)
         for end, exact in zip((self.low, self.high), self.interval[:2], strict=True):
